@@ -1,0 +1,2 @@
+//! Integers of any width.
+#![no_std]

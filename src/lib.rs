@@ -1,0 +1,1 @@
+//! Integer code under the exact rules of each language.
