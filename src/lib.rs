@@ -1,1 +1,10 @@
 //! Integer code under the exact rules of each language.
+#![allow(dead_code, unused_imports)]
+
+mod failure;
+mod ir;
+mod limits;
+mod source;
+
+pub use failure::Outcome;
+pub use limits::Limits;
