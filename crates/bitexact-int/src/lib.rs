@@ -1,2 +1,25 @@
-//! Integers of any width.
+#![doc = include_str!("../README.md")]
 #![no_std]
+
+mod arithmetic;
+mod bits;
+mod compare;
+mod convert;
+mod error;
+mod from;
+mod integer;
+mod operators;
+mod primitive;
+mod promotion;
+mod text;
+pub mod widening;
+mod width;
+
+#[doc(hidden)]
+pub use aliases::*;
+pub use convert::FixedWidth;
+pub use error::{CastError, ParseError};
+pub use integer::{Int, Integer, UInt};
+pub use primitive::Primitive;
+pub use promotion::PromotesTo;
+pub use width::{Supported, WholeBytes, Width, aliases};
