@@ -57,7 +57,7 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
     /// `self` to the power `exponent`, wrapped.
     #[inline]
     pub fn wrapping_pow(self, exponent: u32) -> Self {
-        self.overflowing_pow(exponent).0
+        Self::wrapping_new(self.0.wrapping_pow(exponent))
     }
 
     /// The magnitude, as the unsigned type of this width, where it always fits.
@@ -124,7 +124,7 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
     /// `-self`, and whether it wrapped.
     #[inline]
     pub fn overflowing_neg(self) -> (Self, bool) {
-        Self::ZERO.overflowing_sub(self)
+        Self::wrap_and_report(self.0.overflowing_neg())
     }
 
     /// The magnitude, and whether it wrapped.
@@ -141,7 +141,11 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
 
     #[inline]
     fn wrap_and_report((value, overflowed): (P, bool)) -> (Self, bool) {
-        (Self::wrapping_new(value), overflowed | !Self::holds(value))
+        if Self::SPARE == 0 {
+            (Self(value), overflowed)
+        } else {
+            (Self::wrapping_new(value), overflowed | !Self::holds(value))
+        }
     }
 }
 
@@ -181,7 +185,11 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
     /// `self % other`, if `other` is not zero and, as for the primitives, the quotient is in range.
     #[inline]
     pub fn checked_rem(self, other: Self) -> Option<Self> {
-        self.checked_div(other).map(|_| self.wrapping_rem(other))
+        if P::SIGNED && Self::SPARE == 0 {
+            self.0.checked_rem(other.0).map(Self)
+        } else {
+            self.checked_div(other).map(|_| self.wrapping_rem(other))
+        }
     }
 
     /// [`mod_floor`](Self::mod_floor), if `other` is not zero.
@@ -193,7 +201,7 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
     /// `-self`, if it is in range.
     #[inline]
     pub fn checked_neg(self) -> Option<Self> {
-        exact(self.overflowing_neg())
+        self.0.checked_neg().and_then(Self::if_in_range)
     }
 
     /// The magnitude, if it is in range.
@@ -205,12 +213,12 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
     /// `self` to the power `exponent`, if it is in range.
     #[inline]
     pub fn checked_pow(self, exponent: u32) -> Option<Self> {
-        exact(self.overflowing_pow(exponent))
+        self.0.checked_pow(exponent).and_then(Self::if_in_range)
     }
 
     #[inline]
     fn if_in_range(value: P) -> Option<Self> {
-        if Self::holds(value) { Some(Self(value)) } else { None }
+        if Self::SPARE == 0 || Self::holds(value) { Some(Self(value)) } else { None }
     }
 }
 

@@ -131,7 +131,9 @@ impl<P: Primitive, const N: u32> Integer<P, N> {
         (self >> offset).view()
     }
 
-    /// The bits of `self` above those of `low`. It compiles only if `T` is exactly as wide as both together.
+    /// The bits of `self` above those of `low`. `T` must be exactly as wide as both together.
+    ///
+    /// Any other `T` is an error in `cargo build`, though not yet in `cargo check`.
     ///
     /// ```
     /// use bitexact_int::{U4, U12};
@@ -169,9 +171,7 @@ where
     /// The bytes, most significant first.
     #[inline]
     pub const fn to_be_bytes(self) -> [u8; BYTES] {
-        let mut bytes = self.to_le_bytes();
-        bytes.reverse();
-        bytes
+        *extend(self.into_bits()).to_be_bytes().last_chunk().expect("no width is above 128")
     }
 
     /// The integer with these bytes, least significant first.
@@ -184,9 +184,22 @@ where
 
     /// The integer with these bytes, most significant first.
     #[inline]
-    pub const fn from_be_bytes(mut bytes: [u8; BYTES]) -> Self {
-        bytes.reverse();
-        Self::from_le_bytes(bytes)
+    pub const fn from_be_bytes(bytes: [u8; BYTES]) -> Self {
+        let mut padded = [0; 16];
+        padded.split_at_mut(16 - BYTES).1.copy_from_slice(&bytes);
+        Self::from_low_bits(u128::from_be_bytes(padded))
+    }
+
+    /// The bytes, in the target's own order.
+    #[inline]
+    pub const fn to_ne_bytes(self) -> [u8; BYTES] {
+        if cfg!(target_endian = "big") { self.to_be_bytes() } else { self.to_le_bytes() }
+    }
+
+    /// The integer with these bytes, in the target's own order.
+    #[inline]
+    pub const fn from_ne_bytes(bytes: [u8; BYTES]) -> Self {
+        if cfg!(target_endian = "big") { Self::from_be_bytes(bytes) } else { Self::from_le_bytes(bytes) }
     }
 
     /// The bytes in the opposite order, for widths that are whole bytes.

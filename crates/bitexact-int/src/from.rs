@@ -80,6 +80,21 @@ impl<P: Primitive<Sign = crate::primitive::Unsigned>, const N: u32> From<bool> f
     }
 }
 
+// Every signed width but 1 holds `true`.
+macro_rules! from_bool {
+    ($($(const $n:ident:)? [$target:ty]),*) => {$(
+        impl<$(const $n: u32)?> From<bool> for $target {
+            #[inline]
+            fn from(flag: bool) -> Self {
+                view(u8::from(flag))
+            }
+        }
+    )*};
+}
+from_bool!([Integer<i8, 2>], [Integer<i8, 3>], [Integer<i8, 4>], [Integer<i8, 5>]);
+from_bool!([Integer<i8, 6>], [Integer<i8, 7>], [Integer<i8, 8>]);
+from_bool!(const N: [Integer<i16, N>], const N: [Integer<i32, N>], const N: [Integer<i64, N>], const N: [Integer<i128, N>]);
+
 impl From<U1> for bool {
     #[inline]
     fn from(bit: U1) -> Self {

@@ -5,6 +5,8 @@ use core::hash::Hash;
 use core::num::ParseIntError;
 use core::ops::{BitAnd, BitOr, BitXor, Not};
 
+use crate::convert::Bits;
+
 /// A primitive that can store an [`Integer`](crate::Integer): `u8` to `u128` and `i8` to `i128`. Sealed.
 pub trait Primitive:
     Machine + crate::FixedWidth + Ord + Hash + Debug + Display + Binary + Octal + LowerHex + UpperHex + LowerExp + UpperExp
@@ -24,10 +26,12 @@ macro_rules! machine {
     (@trait $(fn $method:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
         /// What the crate asks of a primitive. Other crates cannot name this trait, which seals [`Primitive`].
         pub trait Machine:
-            Copy + Send + Sync + 'static
+            Bits + Send + Sync + 'static
             + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
         {
             type Sign;
+            /// `self as T`.
+            fn convert<T: Machine>(self) -> T;
             fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParseIntError>;
             $(fn $method(self, $($argument: $type),*) -> $result;)*
         }
@@ -45,6 +49,11 @@ macro_rules! machine {
 
         impl Machine for $primitive {
             type Sign = $sign;
+
+            #[inline]
+            fn convert<T: Machine>(self) -> T {
+                T::from_low_bits(self as u128)
+            }
 
             #[inline]
             fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParseIntError> {
@@ -69,6 +78,7 @@ machine! {
     fn overflowing_sub(other: Self) -> (Self, bool);
     fn overflowing_mul(other: Self) -> (Self, bool);
     fn overflowing_div(other: Self) -> (Self, bool);
+    fn overflowing_neg() -> (Self, bool);
     fn overflowing_pow(exponent: u32) -> (Self, bool);
     fn saturating_add(other: Self) -> Self;
     fn saturating_sub(other: Self) -> Self;
@@ -79,10 +89,14 @@ machine! {
     fn wrapping_mul(other: Self) -> Self;
     fn wrapping_div(other: Self) -> Self;
     fn wrapping_rem(other: Self) -> Self;
+    fn wrapping_pow(exponent: u32) -> Self;
     fn checked_add(other: Self) -> Option<Self>;
     fn checked_sub(other: Self) -> Option<Self>;
     fn checked_mul(other: Self) -> Option<Self>;
     fn checked_div(other: Self) -> Option<Self>;
+    fn checked_rem(other: Self) -> Option<Self>;
+    fn checked_neg() -> Option<Self>;
+    fn checked_pow(exponent: u32) -> Option<Self>;
     fn unbounded_shl(count: u32) -> Self;
     fn unbounded_shr(count: u32) -> Self;
     fn rotate_left(count: u32) -> Self;
@@ -132,7 +146,10 @@ pub(crate) const fn refill<P: Primitive>(value: P, spare: u32) -> P {
         (2, true) => reinterpret(reinterpret::<P, i16>(value) << spare >> spare),
         (4, true) => reinterpret(reinterpret::<P, i32>(value) << spare >> spare),
         (8, true) => reinterpret(reinterpret::<P, i64>(value) << spare >> spare),
-        (_, true) => reinterpret(reinterpret::<P, i128>(value) << spare >> spare),
+        (_, true) => {
+            let (high, low) = ((extend(value) >> 64) as i64, extend(value) as u64);
+            reinterpret(((high << spare >> spare) as u128) << 64 | low as u128)
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The limit: each kernel on primitives, masked only where the result needs it.
+//! The limit: each kernel on primitives, masked after each step that can leave the range.
 
 pub const MASK_48: u64 = (1 << 48) - 1;
 

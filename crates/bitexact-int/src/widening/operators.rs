@@ -1,16 +1,34 @@
-//! Hikolang's operators. Each works on 128 bits and keeps as many as its result type has.
+//! Hikolang's operators. Each extends or cuts both operands to its result's primitive, and runs there.
+//!
+//! Arithmetic makes at most three calls a function, so that rustc inlines it before LLVM starts. Inlined any later, a
+//! product of mixed signs is extended needlessly on its way into a wider total. The assembly tests watch for this.
 
+use core::iter::Sum;
 use core::ops::*;
 
 use super::Widening;
-use super::rules::{Either, Grow, Larger, Size, Smaller, Sort, Within};
-use crate::convert::{Bits, shift_count};
-use crate::primitive::{Signed, Unsigned};
-use crate::{Primitive, Width};
+use super::rules::{Either, Grow, Larger, Size, Smaller, Sort, Stored, Within};
+use crate::convert::{Bits, shift_count, view};
+use crate::primitive::{Machine, Signed, Unsigned};
+use crate::{Integer, Primitive, Width};
+
+/// An operand of arithmetic, which is extended by its sign.
+macro_rules! value {
+    ($operand:ident) => {
+        $operand.0.0
+    };
+}
+
+/// An operand of a bitwise operator, which is extended with zeros.
+macro_rules! pattern {
+    ($operand:ident) => {
+        $operand.0.into_bits()
+    };
+}
 
 /// Implements an operator, whose `Output` holds every result, and its in-place form, which wraps.
 macro_rules! operator {
-    ($trait:ident $method:ident, $assign_trait:ident $assign:ident: $extend:ident $compute:ident -> $output:ty
+    ($trait:ident $method:ident, $assign_trait:ident $assign:ident: $operand:ident $operation:ident -> $output:ty
         where [$($bounds:tt)*] in place [$($assign_bounds:tt)*]
     ) => {
         impl<P: Primitive, const N: u32, Q: Primitive, const W: u32> $trait<Widening<Q, W>> for Widening<P, N>
@@ -22,7 +40,7 @@ macro_rules! operator {
 
             #[inline]
             fn $method(self, other: Widening<Q, W>) -> Self::Output {
-                Bits::from_low_bits(self.$extend().$compute(other.$extend()))
+                Self::Output::compute($operand!(self), $operand!(other), |a, b| a.$operation(b))
             }
         }
 
@@ -32,27 +50,27 @@ macro_rules! operator {
         {
             #[inline]
             fn $assign(&mut self, other: Widening<Q, W>) {
-                *self = Self::from_low_bits(self.$extend().$compute(other.$extend()));
+                self.0 = Integer::wrapping_new(value!(self).$operation($operand!(other).convert()));
             }
         }
     };
 }
 
-type SignOf<P, Q> = <<P as crate::primitive::Machine>::Sign as Either<<Q as crate::primitive::Machine>::Sign>>::Sign;
+type SignOf<P, Q> = <<P as Machine>::Sign as Either<<Q as Machine>::Sign>>::Sign;
 type Next<Size, Sign> = <Size as Grow<Sign>>::Next;
 type UnsignedOf<S> = <S as Size>::Unsigned;
 
-operator!(Add add, AddAssign add_assign: sign_extended wrapping_add -> Next<Larger<N, W>, SignOf<P, Q>>
+operator!(Add add, AddAssign add_assign: value wrapping_add -> Next<Larger<N, W>, SignOf<P, Q>>
     where [P::Sign: Either<Q::Sign>, Larger<N, W>: Grow<SignOf<P, Q>>] in place []);
-operator!(Sub sub, SubAssign sub_assign: sign_extended wrapping_sub -> Next<Larger<N, W>, Signed>
+operator!(Sub sub, SubAssign sub_assign: value wrapping_sub -> Next<Larger<N, W>, Signed>
     where [Larger<N, W>: Grow<Signed>] in place []);
-operator!(Mul mul, MulAssign mul_assign: sign_extended wrapping_mul -> Next<Larger<N, W>, SignOf<P, Q>>
+operator!(Mul mul, MulAssign mul_assign: value wrapping_mul -> Next<Larger<N, W>, SignOf<P, Q>>
     where [P::Sign: Either<Q::Sign>, Larger<N, W>: Grow<SignOf<P, Q>>] in place []);
-operator!(BitAnd bitand, BitAndAssign bitand_assign: zero_extended bitand -> UnsignedOf<Smaller<N, W>>
+operator!(BitAnd bitand, BitAndAssign bitand_assign: pattern bitand -> UnsignedOf<Smaller<N, W>>
     where [] in place []);
-operator!(BitOr bitor, BitOrAssign bitor_assign: zero_extended bitor -> UnsignedOf<Larger<N, W>>
+operator!(BitOr bitor, BitOrAssign bitor_assign: pattern bitor -> UnsignedOf<Larger<N, W>>
     where [] in place [Width<W>: Within<Width<N>>]);
-operator!(BitXor bitxor, BitXorAssign bitxor_assign: zero_extended bitxor -> UnsignedOf<Larger<N, W>>
+operator!(BitXor bitxor, BitXorAssign bitxor_assign: pattern bitxor -> UnsignedOf<Larger<N, W>>
     where [] in place [Width<W>: Within<Width<N>>]);
 
 impl<P: Primitive, const N: u32> Neg for Widening<P, N>
@@ -63,7 +81,18 @@ where
 
     #[inline]
     fn neg(self) -> Self::Output {
-        Bits::from_low_bits(self.sign_extended().wrapping_neg())
+        view(self.sign_extended().wrapping_neg())
+    }
+}
+
+/// Adds as `+=` does, so the total wraps: choose a type that is wide enough.
+impl<P: Primitive, const N: u32, Q: Primitive, const W: u32> Sum<Widening<Q, W>> for Widening<P, N> {
+    #[inline]
+    fn sum<I: Iterator<Item = Widening<Q, W>>>(items: I) -> Self {
+        items.fold(Self::default(), |mut total, item| {
+            total += item;
+            total
+        })
     }
 }
 

@@ -2,12 +2,33 @@
 
 use super::*;
 use crate::Width;
-use crate::primitive::{Signed, Unsigned};
+use crate::primitive::{Machine, Signed, Unsigned};
 use crate::promotion::Lossless;
+
+/// A result type, with the primitive that its operations run in.
+pub trait Stored: FixedWidth {
+    type Storage: Primitive;
+
+    /// Runs an operation whose result the rules keep in range. `Copy` spares it the drop code that would stop inlining.
+    fn compute(
+        a: impl Machine,
+        b: impl Machine,
+        operation: impl Copy + FnOnce(Self::Storage, Self::Storage) -> Self::Storage,
+    ) -> Self;
+}
+
+impl<P: Primitive, const N: u32> Stored for Widening<P, N> {
+    type Storage = P;
+
+    #[inline]
+    fn compute(a: impl Machine, b: impl Machine, operation: impl Copy + FnOnce(P, P) -> P) -> Self {
+        Self(Integer(operation(a.convert(), b.convert())))
+    }
+}
 
 /// One of Hikolang's sizes.
 pub trait Size {
-    type Unsigned: FixedWidth;
+    type Unsigned: Stored;
 }
 
 /// Sorts two sizes.
@@ -23,7 +44,7 @@ pub trait Sort<Other> {
     note = "narrow it with `to` or `truncate`, or use an in-place operator, which wraps"
 )]
 pub trait Grow<Sign> {
-    type Next: FixedWidth;
+    type Next: Stored;
 }
 
 /// Holds when the size `Self` is no larger than `Left`.
