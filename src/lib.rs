@@ -5,6 +5,7 @@ mod failure;
 mod ir;
 mod limits;
 mod source;
+mod term;
 
 pub use failure::Outcome;
 pub use limits::Limits;
