@@ -130,6 +130,12 @@ numbered! {
     LocalId: Function.locals => Local;
 }
 
+impl Local {
+    pub fn new(name: &str, ty: Type, span: Span) -> Local {
+        Local { name: name.into(), ty, span }
+    }
+}
+
 impl Function {
     pub fn parameters(&self) -> &[Local] {
         &self.locals[..self.parameter_count]
