@@ -3,6 +3,7 @@
 
 mod diagnostic;
 mod failure;
+mod flat;
 mod ir;
 mod lang;
 mod limits;
