@@ -7,6 +7,7 @@
 
 mod build;
 mod evaluate;
+mod excerpt;
 mod graph;
 mod lower;
 mod node;
