@@ -7,6 +7,7 @@ mod flat;
 mod ir;
 mod lang;
 mod limits;
+mod prove;
 mod source;
 mod term;
 
