@@ -8,6 +8,7 @@ mod ir;
 mod lang;
 mod limits;
 mod prove;
+mod run;
 mod source;
 mod term;
 

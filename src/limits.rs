@@ -15,7 +15,7 @@ pub struct Limits {
     pub steps: u64,
     /// Calls under way at once.
     pub call_depth: usize,
-    /// Array elements alive at once.
+    /// Array elements alive at once; it bounds the bytes of output too.
     pub elements: usize,
     /// Bits in one integer.
     pub integer_bits: usize,
@@ -53,6 +53,10 @@ impl Limits {
 
     pub(crate) fn too_many_elements(&self) -> Failure {
         past(format!("the program needs more than {} array elements", self.elements), "elements")
+    }
+
+    pub(crate) fn too_much_output(&self) -> Failure {
+        past("the output is too long to show".to_owned(), "elements")
     }
 
     pub(crate) fn integer_too_large(&self) -> Failure {
