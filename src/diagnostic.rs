@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Outcome};
 use crate::source::{File, Sources, Span};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use serde_json::{Map, Value as Json};
 use std::fmt;
 
 /// Why there is no value: what happened, where, by which rule, and what would work.
@@ -70,9 +71,16 @@ impl Diagnostic {
         if styled { Renderer::styled() } else { Renderer::plain() }.render(&[report])
     }
 
-    /// Whether it is at the very end of its file, as when an input is unfinished.
-    pub(crate) fn is_at_end(&self) -> bool {
-        self.file.as_ref().is_some_and(|file| file.text[file.range(self.failure.span).start..].trim().is_empty())
+    /// The message holds the place as well, for scripts that show only that.
+    pub(crate) fn json(&self) -> Map<String, Json> {
+        let fields = [
+            ("outcome", Some(self.outcome().name().into())),
+            ("message", Some(self.to_string().into())),
+            ("rule", self.rule().map(Json::from)),
+            ("help", self.help().map(Json::from)),
+            ("place", self.place().map(|place| serde_json::json!(place))),
+        ];
+        fields.into_iter().filter_map(|(name, field)| Some((name.to_owned(), field?))).collect()
     }
 }
 

@@ -1,7 +1,26 @@
 //! Integer code under the exact rules of each language.
+//!
+//! The same expression means different things in different languages. This crate runs code by each one's rules, and
+//! never guesses: what it does not model has the outcome [`Outcome::Unsupported`].
+//!
+//! ```
+//! use bitexact::{Settings, compare, eval};
+//!
+//! let settings = Settings::default();
+//!
+//! let answer = eval("hiko", "let a: __u8__ = 200; a * a", &settings);
+//! assert_eq!(answer.value().unwrap().to_string(), "40000");
+//!
+//! for row in compare("a + b", &["a:u8=200", "b:u8=100"], &settings)? {
+//!     println!("{}: {}", row.language, row.reason);
+//! }
+//! # Ok::<(), bitexact::Diagnostic>(())
+//! ```
 #![allow(dead_code, unused_imports)]
 
+mod cli;
 mod diagnostic;
+mod engine;
 mod failure;
 mod flat;
 mod ir;
@@ -13,5 +32,10 @@ mod source;
 mod term;
 
 pub use diagnostic::{Diagnostic, Place};
+pub use engine::{Answer, Row, Settings, Source, Value, compare, eval, run};
 pub use failure::Outcome;
 pub use limits::Limits;
+
+/// For this package's own binary; it is no part of the API.
+#[doc(hidden)]
+pub use cli::main as command_line;

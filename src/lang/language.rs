@@ -31,6 +31,11 @@ pub trait Language: Sync {
     /// window. A language without integer types uses the numbers that its programmers would.
     fn declare(&self, name: &str, ty: IntType, value: &IBig, options: &Options) -> Option<String>;
 
+    /// Whether `compare` gives it a row. A dialect whose arithmetic another row shows has none.
+    fn is_compared(&self) -> bool {
+        true
+    }
+
     /// An infix expression as this language must write it, if it has no infix operators.
     fn restate(&self, _expression: &File, _limits: &Limits) -> Option<Result<String>> {
         None

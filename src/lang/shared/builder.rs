@@ -189,6 +189,11 @@ impl Builder {
         self.program.startup.push(Startup::Initialize(global, initializer));
     }
 
+    /// Runs a function without parameters now, as a compiler runs a constant function.
+    pub fn evaluate(&self, function: FunctionId) -> Result<Datum> {
+        crate::run::evaluate(&self.program, function, &self.limits)
+    }
+
     /// Why an expression made of constants has no [`Expr::known`] value: the failure of its first bad operation.
     pub fn fault_in_constant(&self, expr: &Expr) -> Option<Failure> {
         let mut failure = None;

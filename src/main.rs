@@ -1,0 +1,5 @@
+//! The `bitexact` command.
+
+fn main() -> std::process::ExitCode {
+    bitexact::command_line()
+}
