@@ -11,10 +11,12 @@ mod excerpt;
 mod graph;
 mod lower;
 mod node;
+mod number;
 mod rebuild;
 
 pub use graph::{Graph, Input, Origin};
 pub use node::{Node, Op, Sum, TableId, Term, Xor};
+pub use number::{Cannot, Float, Integer, Number};
 
 /// The widest node that has a normal form and a range. Wider ones stay as they were written.
 pub const WORD_BITS: u32 = 128;
