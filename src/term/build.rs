@@ -108,7 +108,7 @@ impl Graph {
             let value = self.apply(&node, width, |operand| self.as_constant(operand).unwrap_or(&zero));
             return self.constant(value, width);
         }
-        self.intern(node, width)
+        if self.is_raw() { self.intern(node, width) } else { self.normalise(node, width) }
     }
 
     /// Operations with 0, 1 or all ones, and of a term with itself.

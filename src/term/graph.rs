@@ -6,6 +6,7 @@ use dashu_int::{UBig, ops::BitTest};
 use rustc_hash::FxHashMap;
 
 use super::evaluate::all_ones;
+use super::normal::{Memory, Range};
 use super::{Node, TableId, Term};
 use crate::source::Span;
 
@@ -15,10 +16,12 @@ pub struct Graph {
     entries: Vec<Entry>,
     known: FxHashMap<(Node, u32), Term>,
     inputs: Vec<Input>,
-    tables: Vec<Arc<[u128]>>,
+    /// Each with its largest entry.
+    tables: Vec<(Arc<[u128]>, u128)>,
     known_tables: FxHashMap<Arc<[u128]>, TableId>,
     origin: Option<Origin>,
     raw: bool,
+    pub(super) memory: Memory,
 }
 
 /// An unknown that takes every value from 0 to `max`.
@@ -43,6 +46,9 @@ struct Entry {
     node: Node,
     width: u32,
     origin: Option<Origin>,
+    range: Range,
+    /// Whether the normalising constructors have made it.
+    is_normal: bool,
 }
 
 impl Graph {
@@ -60,6 +66,18 @@ impl Graph {
         self.raw
     }
 
+    /// Runs `build` with constructors that do not normalise.
+    pub fn plainly<T>(&mut self, build: impl FnOnce(&mut Graph) -> T) -> T {
+        self.in_mode(true, build)
+    }
+
+    pub(super) fn in_mode<T>(&mut self, raw: bool, build: impl FnOnce(&mut Graph) -> T) -> T {
+        let before = std::mem::replace(&mut self.raw, raw);
+        let result = build(self);
+        self.raw = before;
+        result
+    }
+
     /// The number of nodes.
     pub fn len(&self) -> usize {
         self.entries.len()
@@ -72,6 +90,15 @@ impl Graph {
     /// In bits, at least 1.
     pub fn width(&self, term: Term) -> u32 {
         self.entries[term.index()].width
+    }
+
+    /// Bounds on its unsigned value, if it is at most 128 bits wide.
+    pub(super) fn range(&self, term: Term) -> Range {
+        self.entries[term.index()].range
+    }
+
+    pub(super) fn is_normal(&self, term: Term) -> bool {
+        self.entries[term.index()].is_normal
     }
 
     pub fn as_constant(&self, term: Term) -> Option<&UBig> {
@@ -116,7 +143,11 @@ impl Graph {
     }
 
     pub fn table(&self, table: TableId) -> &[u128] {
-        &self.tables[table.0 as usize]
+        &self.tables[table.0 as usize].0
+    }
+
+    pub(super) fn largest_entry(&self, table: TableId) -> u128 {
+        self.tables[table.0 as usize].1
     }
 
     pub fn add_table(&mut self, entries: &[u128]) -> TableId {
@@ -125,7 +156,7 @@ impl Graph {
         }
         let table = TableId(self.tables.len() as u32);
         let entries: Arc<[u128]> = entries.into();
-        self.tables.push(entries.clone());
+        self.tables.push((entries.clone(), entries.iter().copied().max().unwrap_or(0)));
         self.known_tables.insert(entries, table);
         table
     }
@@ -148,10 +179,12 @@ impl Graph {
         debug_assert!(width > 0);
         let key = (node, width);
         if let Some(&term) = self.known.get(&key) {
+            self.entries[term.index()].is_normal |= !self.raw;
             return term;
         }
         let term = Term(self.entries.len() as u32);
-        self.entries.push(Entry { node: key.0.clone(), width, origin: self.origin });
+        let range = self.range_of(&key.0, width);
+        self.entries.push(Entry { node: key.0.clone(), width, origin: self.origin, range, is_normal: !self.raw });
         self.known.insert(key, term);
         term
     }

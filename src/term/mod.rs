@@ -11,12 +11,15 @@ mod excerpt;
 mod graph;
 mod lower;
 mod node;
+mod normal;
 mod number;
 mod rebuild;
+mod symbolic;
 
 pub use graph::{Graph, Input, Origin};
 pub use node::{Node, Op, Sum, TableId, Term, Xor};
 pub use number::{Cannot, Float, Integer, Number};
+pub use symbolic::{Bounds, Cut, Execution, Fault, Reason, Return, Symbolic, Wrap};
 
 /// The widest node that has a normal form and a range. Wider ones stay as they were written.
 pub const WORD_BITS: u32 = 128;

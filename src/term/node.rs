@@ -1,5 +1,7 @@
 //! The kinds of node. Each is a total function on unsigned numbers of a fixed width; a boolean is one bit.
 
+use std::sync::Arc;
+
 use dashu_int::UBig;
 
 /// What a term computes. Every kind but `Sum` and `Xor` is *plain*, and means what it does in SMT-LIB.
@@ -36,9 +38,9 @@ pub enum Node {
         index: Term,
     },
     /// A normal form, which [lowering](super::Graph::lower) removes.
-    Sum(Box<Sum>),
+    Sum(Arc<Sum>),
     /// A normal form, which [lowering](super::Graph::lower) removes.
-    Xor(Box<Xor>),
+    Xor(Arc<Xor>),
 }
 
 /// A node of one graph. Operands always have lower numbers than their users.

@@ -141,7 +141,10 @@ impl Float {
             let mantissa = one.shift_left(graph, &distance, None);
             return Ok(Float { mantissa, scale: least.into(), ratio: None, ..*self });
         }
-        if least != most || least < 1 || largest_magnitude(&self.mantissa).pow(least as usize).bit_len() > format(ty).0 as usize {
+        if least != most
+            || least < 1
+            || largest_magnitude(&self.mantissa).pow(least as usize).bit_len() > format(ty).0 as usize
+        {
             return Err(cannot);
         }
         (1..least).fold(self.clone(), |power, _| power.multiply(graph, self)).round_to(graph, ty)

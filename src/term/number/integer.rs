@@ -30,7 +30,8 @@ impl Integer {
             return Integer::from_bits(graph, term, ty.signed);
         }
         let term = graph.bounded_input(UBig::try_from(max - min).unwrap_or_default());
-        let (offset, min) = (Integer::within(graph, term, IBig::ZERO, max - min), Integer::constant(graph, min.clone()));
+        let (offset, min) =
+            (Integer::within(graph, term, IBig::ZERO, max - min), Integer::constant(graph, min.clone()));
         offset.add(graph, &min)
     }
 

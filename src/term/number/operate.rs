@@ -160,7 +160,14 @@ impl<'a> Calculator<'a> {
             return a.ring(self.graph, op, b, Some(ty));
         }
         let exact = a.ring(self.graph, op, b, None);
-        self.fit(exact, fit)
+        let fitted = self.fit(exact, fit);
+        // The test needs the wide result. The value does not, and so is the same node as in a language that wraps.
+        match fit {
+            Fit::Wrap(ty) | Fit::Checked(ty, _) => {
+                a.ring(self.graph, op, b, Some(ty)).assume(self.graph, fitted.min(), fitted.max())
+            }
+            _ => fitted,
+        }
     }
 
     fn shift(&mut self, a: &Integer, count: &Integer, rule: Count, left: bool, fit: Fit) -> Result<Integer, Cannot> {
@@ -170,7 +177,9 @@ impl<'a> Calculator<'a> {
                 let modulus = Integer::constant(self.graph, modulus);
                 count.divide(self.graph, &modulus, Rounding::Euclidean).1
             }
-            Count::Below(limit, severity) => self.require(count, &IBig::ZERO, &(IBig::from(limit) - 1), severity, PROBLEM),
+            Count::Below(limit, severity) => {
+                self.require(count, &IBig::ZERO, &(IBig::from(limit) - 1), severity, PROBLEM)
+            }
             Count::Unlimited(severity) => self.not_negative(count, severity, PROBLEM),
             Count::Reversible => count.clone(),
         };
@@ -258,7 +267,9 @@ impl<'a> Calculator<'a> {
                 let [min, max] = [ty.min(), ty.max()].map(|limit| Integer::constant(self.graph, limit));
                 exact.larger(self.graph, &min).smaller(self.graph, &max)
             }
-            Fit::Checked(ty, severity) => self.require(&exact, &ty.min(), &ty.max(), severity, "the result does not fit"),
+            Fit::Checked(ty, severity) => {
+                self.require(&exact, &ty.min(), &ty.max(), severity, "the result does not fit")
+            }
         }
     }
 
@@ -272,7 +283,14 @@ impl<'a> Calculator<'a> {
         value.clone()
     }
 
-    fn require(&mut self, value: &Integer, min: &IBig, max: &IBig, severity: Severity, problem: &'static str) -> Integer {
+    fn require(
+        &mut self,
+        value: &Integer,
+        min: &IBig,
+        max: &IBig,
+        severity: Severity,
+        problem: &'static str,
+    ) -> Integer {
         let outside = value.is_outside(self.graph, min, max);
         self.fail(outside, severity, problem);
         value.assume(self.graph, min, max)
