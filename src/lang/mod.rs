@@ -5,6 +5,7 @@ mod options;
 pub mod shared;
 
 mod hiko;
+mod samizdat;
 
 pub use language::{Info, Language, Lowered, Request, Target};
 pub use options::{Choices, OptionSpec, Options, POINTER_WIDTH};
@@ -22,7 +23,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     &hiko::Hiko,
 
-    // samizdat
+    &samizdat::Samizdat,
 
     // c, cpp
 
