@@ -210,6 +210,9 @@ fn rotate_left(pattern: &IBig, count: &IBig, bits: u32) -> IBig {
     IntType::unsigned(bits).wrap(&(pattern << distance | pattern >> (bits as usize - distance)))
 }
 
+/// A power that overflows by more bits than this is not worked out.
+const LONGEST_TOLD_EXCESS: usize = 256;
+
 /// By squaring, from the exponent's highest bit, so that no step is larger than the result.
 fn power(base: &IBig, exponent: &IBig, fit: Fit, max_bits: usize) -> Result<IBig, Fault> {
     if is_negative(exponent) {
@@ -218,6 +221,11 @@ fn power(base: &IBig, exponent: &IBig, fit: Fit, max_bits: usize) -> Result<IBig
     let step_fit = match fit {
         // One bit more keeps the sign and still shows that the result is past the limit.
         Fit::Saturate(ty) => Fit::Saturate(IntType::signed(ty.bits + 2)),
+        // Only the result must fit, and one that is near the limit is told exactly.
+        Fit::Checked(ty, severity) => {
+            return power(base, exponent, Fit::Exact, ty.bits as usize + LONGEST_TOLD_EXCESS)
+                .map_err(|_| Fault::Operand(severity, Scalar::Int(base.clone()), "overflows as this power"));
+        }
         _ => fit,
     };
     let mut result = IBig::ONE;
