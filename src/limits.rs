@@ -28,7 +28,7 @@ impl Default for Limits {
             nesting: 4_000,
             steps: 1_000_000_000,
             call_depth: 100_000,
-            elements: 1 << 25,
+            elements: 25_000_000,
             integer_bits: 1 << 24,
         }
     }

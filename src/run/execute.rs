@@ -1,7 +1,6 @@
 //! Running instructions one at a time, and the stack of calls.
 
 use super::meter::cost;
-use super::plan::Plan;
 use super::{Frame, Heap, Lens, Machine, Object, ObjectId, Reference, Value};
 use crate::failure::{Failure, Outcome, Result};
 use crate::flat::{Action, Address, Operand, Register, Switch};
@@ -31,17 +30,14 @@ impl Machine<'_> {
     fn run_frames(&mut self) -> Result<Value> {
         let (code, plans) = (self.code, self.plans.clone());
         loop {
-            let Frame { function, base, mut next, .. } = *self.frame();
-            let body = &code[function];
             if !self.trace.is_on() {
-                let plan =
-                    plans[function.0 as usize].get_or_init(|| Plan::new(self.program, code, function, &self.limits));
-                next = plan.run(next, &mut self.stack[base..], &mut self.heap, self.program, &mut self.meter.fuel);
+                self.hurry(&plans);
             }
+            let Frame { function, next, .. } = *self.frame();
             self.jump(next + 1);
             self.charge(cost::INSTRUCTION)?;
             self.heap.settle();
-            if let Some(result) = self.execute(&body.instructions[next].action)? {
+            if let Some(result) = self.execute(&code[function].instructions[next].action)? {
                 return Ok(result);
             }
         }
@@ -83,12 +79,11 @@ impl Machine<'_> {
             Action::Load { target, place } => self.load(*target, place),
             Action::Store { place, value, in_place } => self.store(place, *value, *in_place),
             Action::Operate(operate) => self.operate(operate),
-            Action::Jump(to) => Ok(self.jump(*to)),
-            Action::Branch { condition, when, to } => match self.operand(*condition)? {
-                Value::Bool(holds) if holds == *when => Ok(self.jump(*to)),
-                Value::Bool(_) => Ok(()),
-                other => Err(wrong_kind("a condition that is", other)),
-            },
+            Action::Jump(to) => {
+                self.jump(*to);
+                Ok(())
+            }
+            Action::Branch { condition, when, to } => self.branch(*condition, *when, *to),
             Action::Switch(switch) => self.switch(switch),
             Action::Fail { severity, message, rule } => {
                 Err(Failure::new(severity.outcome(), Span::NONE, &**message).rule(*rule))
@@ -100,6 +95,15 @@ impl Machine<'_> {
             Action::Print(operands) => operands.iter().try_for_each(|operand| self.print(*operand)),
             _ => unreachable!("`execute` runs the other actions"),
         }
+    }
+
+    fn branch(&mut self, condition: Operand, when: bool, to: Address) -> Result<()> {
+        let condition = self.operand(condition)?;
+        let Value::Bool(holds) = condition else { return Err(wrong_kind("a condition that is", condition)) };
+        if holds == when {
+            self.jump(to);
+        }
+        Ok(())
     }
 
     fn switch(&mut self, switch: &Switch) -> Result<()> {
@@ -180,7 +184,7 @@ impl Machine<'_> {
         }
         let register_count = self.code[function].register_count;
         self.make_room(register_count)?;
-        self.charge(register_count as u64 / 2)?;
+        self.charge(cost::call(register_count))?;
         self.stack.truncate(base + definition.parameter_count);
         self.stack.resize(base + register_count, Value::Unset);
         self.frames.push(Frame { function, base, next: 0, target });

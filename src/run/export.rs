@@ -56,7 +56,7 @@ impl Exporter<'_, '_> {
     fn datum(&mut self, value: Value) -> Result<Datum> {
         self.take_room(CELLS_PER_DATUM)?;
         if let Some(scalar) = self.machine.heap.scalar(value) {
-            self.take_room(cost::words(&scalar) as usize / 2 * 2)?;
+            self.take_room(cost::words(&scalar) as usize)?;
             self.steps += cost::printing(&scalar);
             return Ok(Datum::Scalar(scalar));
         }

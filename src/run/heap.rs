@@ -145,8 +145,12 @@ impl Machine<'_> {
     /// Makes sure that so many more cells would be within the limit. It may collect.
     #[inline]
     pub(super) fn make_room(&mut self, cells: usize) -> Result<()> {
-        let needed = (self.heap.size + self.stack.len()).saturating_add(cells);
-        if needed > self.heap.threshold.min(self.limits.elements) { self.collect_for(cells) } else { Ok(()) }
+        if self.has_room(cells) { Ok(()) } else { self.collect_for(cells) }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_room(&self, cells: usize) -> bool {
+        (self.heap.size + self.stack.len()).saturating_add(cells) <= self.heap.threshold.min(self.limits.elements)
     }
 
     #[cold]

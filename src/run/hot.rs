@@ -1,11 +1,13 @@
 //! The loop that runs a plan.
 
-use super::plan::{Plan, Quick, Slot, Slots, Test, Word};
+use super::meter::cost;
+use super::plan::{Plan, Quick, Round, Slot, Slots, Test, Word};
 use super::words::{self, Window};
-use super::{Heap, ObjectId, Value};
+use super::{Frame, Heap, Machine, ObjectId, Value};
 use crate::flat::Address;
-use crate::ir::{Class, IntOp, Op, Program};
+use crate::ir::{Class, FunctionId, IntOp, Op, Program};
 use std::cmp::Ordering;
+use std::sync::OnceLock;
 
 /// What quick instructions work on. Each method gives the next address, or `None` before it has changed anything.
 struct Hot<'a> {
@@ -16,10 +18,58 @@ struct Hot<'a> {
     fuel: i64,
 }
 
+impl Machine<'_> {
+    /// Runs quick instructions, calls and returns, until the innermost frame is at an instruction that needs more.
+    pub(super) fn hurry(&mut self, plans: &[OnceLock<Plan>]) {
+        while let Some(&Frame { function, base, next, target }) = self.frames.last() {
+            let plan =
+                plans[function.0 as usize].get_or_init(|| Plan::new(self.program, self.code, function, &self.limits));
+            let next = plan.run(next, &mut self.stack[base..], &mut self.heap, self.program, &mut self.meter.fuel);
+            let (depth, top) = (self.frames.len(), self.stack.len());
+            let fetch = |stack: &[Value], slot: Slot| {
+                let slot = base + slot as usize;
+                moved(if slot < top { &stack[slot] } else { &plan.constants[slot - top] })
+            };
+            match (&plan.quick[next], target) {
+                (Quick::Call(callee, result, arguments), _) if self.has_room_for(*callee) => {
+                    let register_count = self.code[*callee].register_count;
+                    self.stack.resize(top + register_count, Value::Unset);
+                    for (position, argument) in arguments.iter().enumerate() {
+                        self.stack[top + position] = fetch(&self.stack, *argument);
+                    }
+                    self.meter.fuel -= cost::call(register_count) as i64;
+                    self.frames[depth - 1].next = next + 1;
+                    self.frames.push(Frame { function: *callee, base: top, next: 0, target: Some(*result) });
+                }
+                (Quick::Return(result), Some(target)) => {
+                    self.stack[self.frames[depth - 2].base + target.0 as usize] = fetch(&self.stack, *result);
+                    self.stack.truncate(base);
+                    self.frames.pop();
+                }
+                _ => return self.frames[depth - 1].next = next,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn has_room_for(&self, callee: FunctionId) -> bool {
+        self.meter.fuel >= 0
+            && self.frames.len() < self.limits.call_depth
+            && self.has_room(self.code[callee].register_count)
+    }
+}
+
+impl Test {
+    #[inline(always)]
+    fn holds(&self, order: Ordering) -> bool {
+        self.orders >> (order as i8 + 1) & 1 == 1
+    }
+}
+
 impl Plan {
     /// Runs from an address for as long as it can, and gives the address of the instruction that it left undone.
     #[inline(never)]
-    pub fn run(
+    fn run(
         &self,
         mut address: Address,
         registers: &mut [Value],
@@ -42,7 +92,7 @@ impl Hot<'_> {
     #[inline(always)]
     fn step(&mut self, quick: &Quick, next: Address) -> Option<Address> {
         match quick {
-            Quick::Slow => return None,
+            Quick::Slow | Quick::Call(..) | Quick::Return(_) => return None,
             Quick::Move(slots) => self.set(slots, moved(self.get(slots.left)?)),
             Quick::Initialized(slots) => {
                 self.set(slots, moved(self.get(slots.left).filter(|value| !value.is_unset())?))
@@ -84,12 +134,21 @@ impl Hot<'_> {
                 self.has_fuel()?;
                 return self.decide(test, words::order(self.get(test.slots.left)?, self.get(test.slots.right)?)?);
             }
-            Quick::Count(step, test) => {
-                self.has_fuel()?;
-                let count = self.int(step.left)?.checked_add(self.int(step.right)?)?;
-                self.set(step, Value::int(count))?;
-                let Some(bound) = self.int(test.slots.right) else { return Some(next) };
-                return self.decide(test, count.cmp(&bound));
+            Quick::Count(round, test) => {
+                let count = self.next_count(round)?;
+                if !test.holds(count.cmp(&self.int(test.slots.right)?)) {
+                    return Some(test.if_false);
+                }
+                return self.begin_round(round, count, Value::int(count));
+            }
+            Quick::Visit(round, sequence) => {
+                let count = self.next_count(round)?;
+                let element = self.cell(*sequence, count).and_then(|(object, cell)| self.heap[object].cells.get(cell));
+                return match element {
+                    Some(Value::Int(small)) => self.begin_round(round, count, Value::int(small.get())),
+                    Some(element) => self.begin_round(round, count, *element),
+                    None => self.put(round.count, Value::int(count)).and(Some(next)),
+                };
             }
             Quick::Switch(value, cases, default) => {
                 let value = self.int(*value)?;
@@ -101,7 +160,7 @@ impl Hot<'_> {
             Quick::StoreGlobal(slots, global) => self.write(*global, 0, slots.left),
             Quick::Load(slots, has_otherwise) => self.load(slots, *has_otherwise),
             Quick::Store(slots, has_otherwise) => {
-                let (object, cell) = self.cell(slots)?;
+                let (object, cell) = self.cell(slots.left, self.int(slots.right)?)?;
                 if self.heap[object].is_read_only || *has_otherwise && !self.allows(object, |class| class.storable) {
                     return None;
                 }
@@ -132,8 +191,25 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn set(&mut self, slots: &Slots, value: Value) -> Option<()> {
-        *self.registers.get_mut(slots.target as usize)? = value;
+        self.put(slots.target, value)
+    }
+
+    #[inline(always)]
+    fn put(&mut self, register: Slot, value: Value) -> Option<()> {
+        *self.registers.get_mut(register as usize)? = value;
         Some(())
+    }
+
+    #[inline(always)]
+    fn next_count(&self, round: &Round) -> Option<i128> {
+        self.has_fuel()?;
+        self.int(round.count)?.checked_add(round.step.into())
+    }
+
+    #[inline(always)]
+    fn begin_round(&mut self, round: &Round, count: i128, variable: Value) -> Option<Address> {
+        self.put(round.count, Value::int(count))?;
+        self.put(round.variable, variable).and(Some(round.body))
     }
 
     /// Only a jump can go back, so only jumps need to ask.
@@ -178,7 +254,7 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn decide(&mut self, test: &Test, order: Ordering) -> Option<Address> {
-        if test.orders >> (order as i8 + 1) & 1 == 1 {
+        if test.holds(order) {
             self.set(&test.slots, Value::Bool(true)).and(Some(test.if_true))
         } else {
             self.fuel = std::hint::black_box(self.fuel - 1);
@@ -188,9 +264,9 @@ impl Hot<'_> {
 
     /// Where an element is, if it is within the reference's bounds. The object may end before it.
     #[inline(always)]
-    fn cell(&self, slots: &Slots) -> Option<(ObjectId, usize)> {
-        let reference = self.get(slots.left)?.as_reference()?;
-        let cell = reference.position.checked_add_signed(self.int(slots.right)?.try_into().ok()?)?;
+    fn cell(&self, base: Slot, index: i128) -> Option<(ObjectId, usize)> {
+        let reference = self.get(base)?.as_reference()?;
+        let cell = reference.position.checked_add_signed(index.try_into().ok()?)?;
         let is_plain = reference.lens.is_none() && (reference.lower..reference.upper).contains(&cell);
         is_plain.then_some((reference.object, cell as usize))
     }
@@ -202,7 +278,7 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn load(&mut self, slots: &Slots, has_otherwise: bool) -> Option<()> {
-        let (object, cell) = self.cell(slots)?;
+        let (object, cell) = self.cell(slots.left, self.int(slots.right)?)?;
         let value = self.heap[object].cells.get(cell)?;
         if has_otherwise && (value.is_unset() || !self.allows(object, |class| class.indexable)) {
             return None;

@@ -23,6 +23,7 @@ const RATION: u64 = 1 << 16;
 /// What things cost, where a step is one operation on machine words. Equal counts take roughly equal time.
 pub(super) mod cost {
     use crate::ir::{Fit, IntOp, Op, Operation, Scalar};
+    use dashu_int::ops::BitTest;
 
     pub const INSTRUCTION: u64 = 8;
     pub const ALLOCATION: u64 = 16;
@@ -30,6 +31,10 @@ pub(super) mod cost {
     /// An element that is reached through its reference, perhaps through a view.
     pub const ELEMENT: u64 = 4;
     const GENERAL_OPERATION: u64 = 40;
+
+    pub fn call(register_count: usize) -> u64 {
+        INSTRUCTION + register_count as u64 / 2
+    }
 
     /// What can be told before the operation is done.
     pub fn operation(operation: &Operation, operands: &[Scalar], max_bits: usize) -> u64 {
@@ -41,7 +46,10 @@ pub(super) mod cost {
             Op::Int(IntOp::Mul) => product(a, b),
             Op::Int(IntOp::Div(..) | IntOp::Rem(..)) => 3 * product(a.saturating_sub(b) + 1, b),
             Op::Int(IntOp::Sqrt) => product(a, a),
-            Op::Int(IntOp::Pow) => 128 * b * (GENERAL_OPERATION + product(window, window.max(a * window.min(1)))),
+            Op::Int(IntOp::Pow) => {
+                let squarings = operands.last().and_then(Scalar::as_int).map_or(0, BitTest::bit_len) as u64;
+                2 * squarings * (GENERAL_OPERATION + product(window, window.max(a)))
+            }
             Op::Int(IntOp::ReverseBits(bits) | IntOp::SwapBytes(bits)) => u64::from(bits) * u64::from(16 + bits / 64),
             Op::Int(IntOp::RotateLeft(bits) | IntOp::RotateRight(bits) | IntOp::ShrLogical(bits, _))
             | Op::Int(IntOp::CountOnes(bits) | IntOp::LeadingZeros(bits) | IntOp::TrailingZeros(bits)) => {
@@ -60,7 +68,7 @@ pub(super) mod cost {
 
     /// Writing it in decimal.
     pub fn printing(scalar: &Scalar) -> u64 {
-        GENERAL_OPERATION + product(words(scalar), words(scalar)) / 2
+        GENERAL_OPERATION + 2 * product(words(scalar), words(scalar))
     }
 
     pub fn words(scalar: &Scalar) -> u64 {

@@ -14,6 +14,8 @@ mod memory;
 mod meter;
 mod operate;
 mod plan;
+#[cfg(test)]
+mod tests;
 mod value;
 mod view;
 mod words;

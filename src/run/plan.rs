@@ -58,8 +58,10 @@ pub(super) enum Quick {
     Branch(Slot, bool, Address),
     /// A comparison and the branch after it.
     Test(Test),
-    /// A step of a loop's count, the jump back, and the test there.
-    Count(Slots, Test),
+    /// The end of a counted loop's round, and the start of the next up to its body.
+    Count(Round, Test),
+    /// The same for a loop over the sequence in this slot, if it has another element.
+    Visit(Round, Slot),
     /// The cases are sorted, and do not overlap.
     Switch(Slot, Box<[(i128, i128, Address)]>, Address),
 
@@ -71,6 +73,19 @@ pub(super) enum Quick {
     Store(Slots, bool),
     Length(Slots),
     Offset(Slots),
+
+    /// The function takes just this many arguments.
+    Call(FunctionId, Register, Box<[Slot]>),
+    Return(Slot),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Round {
+    pub count: Slot,
+    pub step: i64,
+    /// Where the count or the element goes.
+    pub variable: Slot,
+    pub body: Address,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -100,6 +115,7 @@ pub(super) struct Test {
 }
 
 struct Planner<'a> {
+    program: &'a Program,
     body: &'a Body,
     local_count: usize,
     max_bits: usize,
@@ -109,35 +125,61 @@ struct Planner<'a> {
 impl Plan {
     pub fn new(program: &Program, code: &Code, function: FunctionId, limits: &Limits) -> Plan {
         let (body, local_count) = (&code[function], program[function].locals.len());
-        let mut planner = Planner { body, local_count, max_bits: limits.integer_bits, constants: Vec::new() };
+        let mut planner = Planner { program, body, local_count, max_bits: limits.integer_bits, constants: Vec::new() };
         let addresses = 0..body.instructions.len();
         let mut quick: Vec<Quick> = addresses.map(|address| planner.choose(address).unwrap_or(Quick::Slow)).collect();
-        shorten_loops(&mut quick);
+        planner.shorten_loops(&mut quick);
         Plan { quick, constants: planner.constants }
     }
 }
 
-/// Does the test at the top of a loop at its bottom, which saves the jump.
-fn shorten_loops(quick: &mut [Quick]) {
-    for address in 1..quick.len() {
-        let Quick::Jump(top) = quick[address] else { continue };
-        let Quick::Test(test) = quick[top] else { continue };
-        quick[address] = Quick::Test(test);
-        if let Quick::ExactAdd(step) = quick[address - 1]
-            && step.target == test.slots.left
-        {
-            quick[address - 1] = Quick::Count(step, test);
+impl Planner<'_> {
+    /// Does the work of the top of a loop at its bottom, which saves the jump.
+    fn shorten_loops(&self, quick: &mut [Quick]) {
+        for address in 1..quick.len() {
+            let Quick::Jump(top) = quick[address] else { continue };
+            if let Some(round) = self.next_round(address - 1, top, quick) {
+                quick[address - 1] = round;
+            }
+            if let Quick::Test(test) = quick[top] {
+                quick[address] = Quick::Test(test);
+            }
         }
     }
-}
 
-impl Planner<'_> {
+    /// For the addition that ends a `Count` or `Each` loop. Only the loop itself reads the temporaries that it skips.
+    fn next_round(&self, addition: Address, top: Address, quick: &[Quick]) -> Option<Quick> {
+        let (Action::Operate(add), Quick::ExactAdd(_)) = (&self.body.instructions[addition].action, &quick[addition])
+        else {
+            return None;
+        };
+        let step = self.constant(add.operands[1]).filter(|_| add.is_bookkeeping)?.try_into().ok()?;
+        let round = |variable, length| Round { count: add.target.0, step, variable, body: top + length };
+        match quick[top..] {
+            [Quick::Test(test), _, Quick::Move(slots), ..] => Some(Quick::Count(round(slots.target, 3), test)),
+            [Quick::Length(_), Quick::Test(_), _, Quick::Load(slots, _), ..] => {
+                Some(Quick::Visit(round(slots.target, 4), slots.left))
+            }
+            _ => None,
+        }
+    }
+
     fn choose(&mut self, address: Address) -> Option<Quick> {
         Some(match &self.body.instructions[address].action {
             Action::Move { target, source } => Quick::Move(self.slots(*target, &[*source])?),
             Action::Is { target, value, kind } => Quick::Is(self.slots(*target, &[*value])?, *kind),
             Action::Operate(operate) => self.operate(operate, address)?,
             Action::Memory(memory) => self.memory(memory)?,
+            Action::Call { target, function, arguments }
+                if arguments.len() == self.program[*function].parameter_count =>
+            {
+                Quick::Call(
+                    *function,
+                    *target,
+                    arguments.iter().map(|argument| self.slot(*argument)).collect::<Option<_>>()?,
+                )
+            }
+            Action::Return(value) => Quick::Return(self.slot(*value)?),
             Action::Jump(to) => Quick::Jump(*to),
             Action::Branch { condition, when, to } => Quick::Branch(self.slot(*condition)?, *when, *to),
             Action::Switch(switch) => self.switch(switch)?,
