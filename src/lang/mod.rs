@@ -6,6 +6,7 @@ pub mod shared;
 
 mod hiko;
 mod samizdat;
+mod virgil;
 
 pub use language::{Info, Language, Lowered, Request, Target};
 pub use options::{Choices, OptionSpec, Options, POINTER_WIDTH};
@@ -15,7 +16,7 @@ use std::path::Path;
 
 #[rustfmt::skip]
 pub static LANGUAGES: &[&dyn Language] = &[
-    // virgil
+    &virgil::Virgil,
 
     // wa
 
