@@ -10,7 +10,7 @@ use dashu_int::IBig;
 
 /// Why a place is looked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Purpose {
+pub enum Purpose {
     Load,
     Store,
     Address,
@@ -63,14 +63,14 @@ impl Machine<'_> {
     }
 
     /// The element at a position that is in bounds.
-    pub(super) fn read(&mut self, cell: Reference) -> Result<Value> {
+    pub fn read(&mut self, cell: Reference) -> Result<Value> {
         match cell.lens {
             None => Ok(self.heap[cell.object].cells[cell.position as usize]),
             Some(lens) => self.read_through(lens, cell),
         }
     }
 
-    pub(super) fn write(&mut self, cell: Reference, mut value: Value, in_place: bool) -> Result<()> {
+    pub fn write(&mut self, cell: Reference, mut value: Value, in_place: bool) -> Result<()> {
         if let Some(lens) = cell.lens {
             return self.write_through(lens, cell, value);
         }
@@ -84,7 +84,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn require_writable(&self, reference: Reference, check: Check) -> Result<()> {
+    pub fn require_writable(&self, reference: Reference, check: Check) -> Result<()> {
         match check.severity {
             _ if !self.heap[reference.object].is_read_only => Ok(()),
             Severity::Undefined => Err(Failure::new(Outcome::Undefined, Span::NONE, "a string literal is written to")),
@@ -92,7 +92,7 @@ impl Machine<'_> {
         }
     }
 
-    fn find(&mut self, place: &Place, purpose: Purpose) -> Result<Reference> {
+    pub fn find(&mut self, place: &Place, purpose: Purpose) -> Result<Reference> {
         match *place {
             Place::Register(register) | Place::Boxed(register) => match self.get(register) {
                 Value::Reference(cell) => Ok(cell),
@@ -115,7 +115,7 @@ impl Machine<'_> {
     }
 
     /// The cell of a place that has an `otherwise`, unless that must be called.
-    fn find_plain(&mut self, place: &Place, purpose: Purpose) -> Result<Option<Reference>> {
+    pub fn find_plain(&mut self, place: &Place, purpose: Purpose) -> Result<Option<Reference>> {
         let allows = |class: &Class| if purpose == Purpose::Store { class.storable } else { class.indexable };
         Ok(match *place {
             Place::Index { base, index, .. } => {
@@ -165,7 +165,7 @@ impl Machine<'_> {
     }
 
     /// How many elements are between the reference's lower bound and its position, and between its two bounds.
-    pub(super) fn extent(&self, reference: Reference) -> (usize, usize) {
+    pub fn extent(&self, reference: Reference) -> (usize, usize) {
         let before = ((reference.position - reference.lower) / reference.stride()) as usize;
         let first = Reference { position: reference.position - before as u32 * reference.stride(), ..reference };
         (before, self.heap.length(first))

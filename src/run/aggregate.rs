@@ -152,7 +152,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Scalars are the same if they are equal.
-    pub(super) fn are_same(&mut self, a: Value, b: Value) -> Result<bool> {
+    pub fn are_same(&mut self, a: Value, b: Value) -> Result<bool> {
         if let Some((a, b)) = a.as_reference().zip(b.as_reference()) {
             return Ok(a.object == b.object && self.byte_position(a) == self.byte_position(b));
         }

@@ -17,7 +17,7 @@ impl Machine<'_> {
         result
     }
 
-    fn enter_from_outside(&mut self, function: FunctionId, arguments: &[Value]) -> Result<()> {
+    pub(super) fn enter_from_outside(&mut self, function: FunctionId, arguments: &[Value]) -> Result<()> {
         self.stack.extend(arguments);
         for (position, parameter) in self.program[function].parameters().iter().enumerate().take(arguments.len()) {
             if parameter.ty.is_aggregate() {
@@ -44,7 +44,7 @@ impl Machine<'_> {
     }
 
     /// Gives a value when the outermost call returns.
-    fn execute(&mut self, action: &Action) -> Result<Option<Value>> {
+    pub fn execute(&mut self, action: &Action) -> Result<Option<Value>> {
         let (target, value) = match action {
             Action::Move { target, source } => (target, self.operand(*source)?),
             Action::Copy { target, source } => {
@@ -116,7 +116,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn text(&mut self, number: usize) -> Result<Value> {
+    pub fn text(&mut self, number: usize) -> Result<Value> {
         if let Some(object) = self.texts[number] {
             return Ok(Value::Reference(Reference::whole(object)));
         }
@@ -215,35 +215,35 @@ impl Machine<'_> {
     }
 
     /// The place of the running instruction, or else of the nearest call that a user wrote.
-    pub(super) fn user_span(&self) -> Span {
+    pub fn user_span(&self) -> Span {
         let running = |frame: &Frame| Some(self.code[frame.function].instructions[frame.next.checked_sub(1)?].span);
         self.frames.iter().rev().filter_map(running).find(|span| !span.is_none()).unwrap_or(Span::NONE)
     }
 
     #[inline(always)]
-    fn frame(&self) -> &Frame {
+    pub(super) fn frame(&self) -> &Frame {
         &self.frames[self.frames.len() - 1]
     }
 
     #[inline(always)]
-    fn jump(&mut self, to: Address) {
+    pub fn jump(&mut self, to: Address) {
         let innermost = self.frames.len() - 1;
         self.frames[innermost].next = to;
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, register: Register) -> Value {
+    pub fn get(&self, register: Register) -> Value {
         self.stack[self.frame().base + register.0 as usize]
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, register: Register, value: Value) {
+    pub fn set(&mut self, register: Register, value: Value) {
         let base = self.frame().base;
         self.stack[base + register.0 as usize] = value;
     }
 
     #[inline(always)]
-    pub(super) fn operand(&mut self, operand: Operand) -> Result<Value> {
+    pub fn operand(&mut self, operand: Operand) -> Result<Value> {
         match operand {
             Operand::Register(register) => Ok(self.get(register)),
             Operand::Constant(number) => self.constant(number),

@@ -24,11 +24,19 @@ struct Exporter<'m, 'a> {
     room: usize,
     /// What showing the result will cost.
     steps: u64,
+    /// For a template, the numbers and units of text so far.
+    leaves: Option<Vec<Value>>,
 }
 
 impl<'a> Machine<'a> {
     pub fn export(&mut self, value: Value) -> Result<Datum> {
         self.exporter().datum(value)
+    }
+
+    /// A datum in which each number and each unit of text is only its index in the list that comes with it.
+    pub fn export_template(&mut self, value: Value) -> Result<(Datum, Vec<Value>)> {
+        let mut exporter = Exporter { leaves: Some(Vec::new()), ..self.exporter() };
+        Ok((exporter.datum(value)?, exporter.leaves.unwrap_or_default()))
     }
 
     pub(super) fn print(&mut self, operand: Operand) -> Result<()> {
@@ -48,13 +56,16 @@ impl<'a> Machine<'a> {
     }
 
     fn exporter(&mut self) -> Exporter<'_, 'a> {
-        Exporter { room: self.limits.elements.max(LEAST_ROOM), machine: self, path: Vec::new(), steps: 0 }
+        Exporter { room: self.limits.elements.max(LEAST_ROOM), machine: self, path: Vec::new(), steps: 0, leaves: None }
     }
 }
 
 impl Exporter<'_, '_> {
     fn datum(&mut self, value: Value) -> Result<Datum> {
         self.take_room(CELLS_PER_DATUM)?;
+        if let Some(index) = self.leaf(value) {
+            return Ok(Datum::int(index));
+        }
         if let Some(scalar) = self.machine.heap.scalar(value) {
             self.take_room(cost::words(&scalar) as usize)?;
             self.steps += cost::printing(&scalar);
@@ -66,6 +77,13 @@ impl Exporter<'_, '_> {
             (Value::Function(..), _) => Ok(Datum::Function),
             _ => Err(Failure::new(Outcome::Undefined, Span::NONE, "a value is shown before it is set")),
         }
+    }
+
+    fn leaf(&mut self, value: Value) -> Option<u32> {
+        let is_number = matches!(value, Value::Int(_) | Value::Big(_) | Value::Float(_) | Value::Bool(_) | Value::Symbol(_));
+        let leaves = self.leaves.as_mut().filter(|_| is_number)?;
+        leaves.push(value);
+        Some(leaves.len() as u32 - 1)
     }
 
     fn within(&mut self, reference: Reference) -> Result<Datum> {
@@ -123,6 +141,7 @@ impl Exporter<'_, '_> {
             Encoding::CodePoints => u32::MAX,
         };
         let unit = |index| match self.machine.read(reference.nth(index))? {
+            unit if let Some(index) = self.leaf(unit) => Ok(index),
             Value::Int(unit) => Ok(unit.get() as u32 & mask),
             Value::Float(unit) => Ok(unit as u32 & mask),
             other => Err(wrong_kind("text that holds", other)),

@@ -75,6 +75,11 @@ impl Heap {
         })
     }
 
+    /// In cells, garbage included.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     /// The reference's upper bound as it is now.
     #[inline(always)]
     pub fn end(&self, reference: Reference) -> u32 {
@@ -100,7 +105,7 @@ impl Heap {
         is_within.then_some(Reference { position: position as u32, ..reference })
     }
 
-    pub(super) fn pin(&mut self, value: Value) {
+    pub fn pin(&mut self, value: Value) {
         if matches!(value, Value::Big(_)) || object_of(value).is_some() {
             self.pinned.push(value);
         }
@@ -203,7 +208,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn value_of(&mut self, scalar: Scalar) -> Result<Value> {
+    pub fn value_of(&mut self, scalar: Scalar) -> Result<Value> {
         match (Value::inline(&scalar), scalar) {
             (None, Scalar::Int(big)) => {
                 self.claim(size_of_big(&big))?;

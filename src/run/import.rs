@@ -10,18 +10,32 @@ struct Importer<'m, 'a> {
     machine: &'m mut Machine<'a>,
     parameter: &'m Parameter,
     depth: usize,
+    leaves: Option<&'m mut Leaves<'m>>,
 }
+
+/// Gives the value for a numbered leaf of a template, and the type of its cell. A unit of text also has the encoding
+/// that its cell expects.
+pub type Leaves<'m> = dyn FnMut(usize, &Type, Option<Encoding>) -> Result<Value> + 'm;
 
 impl Machine<'_> {
     /// The value stays alive as long as the machine does.
     pub fn import(&mut self, datum: &Datum, parameter: &Parameter) -> Result<Value> {
-        let value = Importer { machine: self, parameter, depth: 0 }.value(datum, &parameter.ty, parameter.class)?;
-        self.heap.pin(value);
-        Ok(value)
+        Importer { machine: self, parameter, depth: 0, leaves: None }.whole(datum)
+    }
+
+    /// The same for a datum in which each integer and each unit of text is only the number of a leaf.
+    pub fn import_template<'m>(&'m mut self, template: &Datum, parameter: &'m Parameter, leaves: &'m mut Leaves<'m>) -> Result<Value> {
+        Importer { machine: self, parameter, depth: 0, leaves: Some(leaves) }.whole(template)
     }
 }
 
 impl Importer<'_, '_> {
+    fn whole(&mut self, datum: &Datum) -> Result<Value> {
+        let value = self.value(datum, &self.parameter.ty, self.parameter.class)?;
+        self.machine.heap.pin(value);
+        Ok(value)
+    }
+
     fn value(&mut self, datum: &Datum, ty: &Type, class: Option<ClassId>) -> Result<Value> {
         match (datum, ty) {
             (Datum::Null, Type::Slice(_) | Type::Pointer(_) | Type::Object(_) | Type::Function(_) | Type::Any) => {
@@ -53,6 +67,9 @@ impl Importer<'_, '_> {
 
     /// `None` if it is of the wrong kind.
     fn scalar(&mut self, scalar: &Scalar, ty: &Type) -> Result<Option<Value>> {
+        if let (Some(leaves), Scalar::Int(number)) = (&mut self.leaves, scalar) {
+            return leaves(number.try_into().unwrap_or(usize::MAX), ty, None).map(Some);
+        }
         let scalar = match (scalar, ty) {
             (Scalar::Int(value), Type::Int(int)) if !int.holds(value) => {
                 return Err(self.error(format!("{} does not fit {int} ({})", scalar.brief(), int.range_text())));
@@ -82,7 +99,11 @@ impl Importer<'_, '_> {
                 if !holds_units {
                     return Err(self.mismatch(datum, ty));
                 }
-                self.encode(*given, units, wanted)?.into_iter().map(|unit| code_unit(unit, element)).collect()
+                let ty = element.unwrap_or(&Type::Any);
+                match &mut self.leaves {
+                    Some(leaves) => units.iter().map(|&unit| leaves(unit as usize, ty, Some(wanted))).collect::<Result<_>>()?,
+                    None => self.encode(*given, units, wanted)?.into_iter().map(|unit| code_unit(unit, element)).collect(),
+                }
             }
             _ => self.members(datum, ty, class, element)?,
         };

@@ -207,7 +207,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn require_elements(&self, reference: Reference, count: usize, check: Check) -> Result<()> {
+    pub fn require_elements(&self, reference: Reference, count: usize, check: Check) -> Result<()> {
         if self.heap.moved(reference, 0, count).is_some() {
             return Ok(());
         }

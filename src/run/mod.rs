@@ -16,10 +16,12 @@ mod operate;
 mod plan;
 #[cfg(test)]
 mod tests;
+mod stepping;
 mod value;
 mod view;
 mod words;
 
+pub use access::Purpose;
 pub use heap::{Heap, Object};
 pub use operate::Step;
 pub use value::{BigId, Lens, LensKind, ObjectId, Reference, Small, Value};
@@ -54,14 +56,14 @@ pub struct Machine<'a> {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Frame {
-    function: FunctionId,
+pub struct Frame {
+    pub function: FunctionId,
     /// Where its registers start on the stack.
-    base: usize,
+    pub base: usize,
     /// The instruction after the one that is running.
-    next: Address,
+    pub next: Address,
     /// The caller's register for the result.
-    target: Option<Register>,
+    pub target: Option<Register>,
 }
 
 /// Starts the program and calls a function that takes no arguments.

@@ -20,6 +20,8 @@ pub enum Value {
     Reference(Reference),
     /// The object, if it captures anything, holds a box in each cell.
     Function(FunctionId, Option<ObjectId>),
+    /// A number that the symbolic executor keeps. The interpreter only moves it about.
+    Symbol(u32),
 }
 
 /// An `i128` that needs only the alignment of a word.
@@ -109,6 +111,7 @@ impl Value {
             Value::Aggregate(_) => "an array, tuple or struct",
             Value::Reference(_) => "a reference",
             Value::Function(..) => "a function",
+            Value::Symbol(_) => "a number that depends on the input",
         }
     }
 }
@@ -148,7 +151,7 @@ impl Reference {
     }
 
     /// The element that many further on, which the caller knows to be in bounds.
-    pub(super) fn nth(self, index: usize) -> Reference {
+    pub fn nth(self, index: usize) -> Reference {
         Reference { position: self.position + index as u32 * self.stride(), ..self }
     }
 }
