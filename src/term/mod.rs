@@ -3,11 +3,13 @@
 //! - [`Graph`] holds the [`Node`]s. Its constructors normalise, unless it is [raw](Graph::raw).
 //! - [`Graph::simplify`] and [`Graph::substitute`] rebuild terms at the widths that are really needed.
 //! - [`Graph::lower`] spells the normal forms out in plain operations, for sweeps and solvers.
+//! - [`execute`] runs a program on [`Symbolic`] arguments, and gives how it ends for every input.
 //! - [`Graph::evaluate`] says what every node means.
 
 mod build;
 mod evaluate;
 mod excerpt;
+mod execute;
 mod graph;
 mod lower;
 mod node;
@@ -16,6 +18,7 @@ mod number;
 mod rebuild;
 mod symbolic;
 
+pub use execute::execute;
 pub use graph::{Graph, Input, Origin};
 pub use node::{Node, Op, Sum, TableId, Term, Xor};
 pub use number::{Cannot, Float, Integer, Number};

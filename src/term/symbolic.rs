@@ -29,7 +29,7 @@ pub enum Symbolic {
 pub struct Execution {
     /// More than one only if results differ in shape.
     pub returns: Vec<Return>,
-    /// Where it traps or is undefined, one a place and problem.
+    /// Where it traps or is undefined, one a place and rule.
     pub faults: Vec<Fault>,
     /// Where we stopped following it. Nothing is known about these inputs.
     pub cuts: Vec<Cut>,
@@ -52,7 +52,7 @@ pub struct Fault {
     /// `Trap` or `Undefined`. What is unsupported is a [`Cut`].
     pub severity: Severity,
     pub span: Span,
-    pub rule: &'static str,
+    pub rule: String,
     pub problem: String,
 }
 
@@ -70,7 +70,7 @@ pub enum Reason {
     Size,
     /// A loop or recursion went past [`Bounds::rounds`].
     Rounds,
-    /// A noun phrase for what has no exact model.
+    /// A sentence that says what has no exact model, or which limit of the interpreter was passed.
     Cannot(String),
 }
 

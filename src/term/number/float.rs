@@ -135,7 +135,7 @@ impl Float {
     }
 
     /// The nearest float of a type, ties to even.
-    pub(super) fn round_to(self, graph: &mut Graph, ty: FloatType) -> Result<Float, Cannot> {
+    pub fn round_to(self, graph: &mut Graph, ty: FloatType) -> Result<Float, Cannot> {
         let (precision, least_scale, most_bits) = format(ty);
         let size = largest_magnitude(&self.mantissa);
         if self.scale < least_scale || size.bit_len() as i64 + i64::from(self.scale) > most_bits {

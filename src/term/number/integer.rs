@@ -4,7 +4,7 @@ use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 
 use crate::ir::IntType;
-use crate::term::{Graph, Op, Term};
+use crate::term::{Graph, Op, Term, ones};
 
 /// The range holds wherever the program gets as far as computing this integer.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +33,16 @@ impl Integer {
         let (offset, min) =
             (Integer::within(graph, term, IBig::ZERO, max - min), Integer::constant(graph, min.clone()));
         offset.add(graph, &min)
+    }
+
+    /// The entry at an index that is within the table.
+    pub fn entry(graph: &mut Graph, entries: &[i128], index: &Integer) -> Integer {
+        let [min, max] = [entries.iter().min(), entries.iter().max()].map(|bound| bound.map_or(IBig::ZERO, |&b| b.into()));
+        let width = window(&min, &max).bits;
+        let patterns: Vec<u128> = entries.iter().map(|&entry| entry as u128 & ones(width)).collect();
+        let table = graph.add_table(&patterns);
+        let term = graph.lookup(table, index.term, width);
+        Integer::within(graph, term, min, max)
     }
 
     /// The number that a term's bits spell.

@@ -32,6 +32,8 @@ const MOST_BITS: usize = 1 << 20;
 /// Counting and square roots take nodes for every bit.
 const MOST_COUNTED_BITS: u32 = 4096;
 
+const LIKELY_SHIFT: u32 = 256;
+
 const TOO_LARGE: Cannot = Cannot("an integer that may grow this large");
 
 impl<'a> Calculator<'a> {
@@ -198,8 +200,13 @@ impl<'a> Calculator<'a> {
                 let bits = Integer::constant(self.graph, ty.bits);
                 count.smaller(self.graph, &bits)
             }
-            Fit::Exact if *count.max() > IBig::from(self.max_bits) => return Err(TOO_LARGE),
-            Fit::Exact => count.clone(),
+            Fit::Exact if *count.min() > IBig::from(self.max_bits) => return Err(TOO_LARGE),
+            Fit::Exact if count.max() - count.min() <= IBig::from(MOST_COUNTED_BITS) => count.clone(),
+            // A count with so wide a range has most likely been tested, and then no input is lost here.
+            Fit::Exact => {
+                let most = count.min() + IBig::from(LIKELY_SHIFT);
+                self.require(count, count.min(), &most, Severity::Unsupported, "a shift this long has no exact model")
+            }
         };
         if let (Fit::Wrap(ty), None) = (fit, &self.wraps) {
             return Ok(a.shift_left(self.graph, &count, Some(ty)));
