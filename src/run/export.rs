@@ -80,7 +80,8 @@ impl Exporter<'_, '_> {
     }
 
     fn leaf(&mut self, value: Value) -> Option<u32> {
-        let is_number = matches!(value, Value::Int(_) | Value::Big(_) | Value::Float(_) | Value::Bool(_) | Value::Symbol(_));
+        let is_number =
+            matches!(value, Value::Int(_) | Value::Big(_) | Value::Float(_) | Value::Bool(_) | Value::Symbol(_));
         let leaves = self.leaves.as_mut().filter(|_| is_number)?;
         leaves.push(value);
         Some(leaves.len() as u32 - 1)

@@ -24,7 +24,12 @@ impl Machine<'_> {
     }
 
     /// The same for a datum in which each integer and each unit of text is only the number of a leaf.
-    pub fn import_template<'m>(&'m mut self, template: &Datum, parameter: &'m Parameter, leaves: &'m mut Leaves<'m>) -> Result<Value> {
+    pub fn import_template<'m>(
+        &'m mut self,
+        template: &Datum,
+        parameter: &'m Parameter,
+        leaves: &'m mut Leaves<'m>,
+    ) -> Result<Value> {
         Importer { machine: self, parameter, depth: 0, leaves: Some(leaves) }.whole(template)
     }
 }
@@ -101,8 +106,12 @@ impl Importer<'_, '_> {
                 }
                 let ty = element.unwrap_or(&Type::Any);
                 match &mut self.leaves {
-                    Some(leaves) => units.iter().map(|&unit| leaves(unit as usize, ty, Some(wanted))).collect::<Result<_>>()?,
-                    None => self.encode(*given, units, wanted)?.into_iter().map(|unit| code_unit(unit, element)).collect(),
+                    Some(leaves) => {
+                        units.iter().map(|&unit| leaves(unit as usize, ty, Some(wanted))).collect::<Result<_>>()?
+                    }
+                    None => {
+                        self.encode(*given, units, wanted)?.into_iter().map(|unit| code_unit(unit, element)).collect()
+                    }
                 }
             }
             _ => self.members(datum, ty, class, element)?,

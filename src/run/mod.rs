@@ -14,9 +14,9 @@ mod memory;
 mod meter;
 mod operate;
 mod plan;
+mod stepping;
 #[cfg(test)]
 mod tests;
-mod stepping;
 mod value;
 mod view;
 mod words;

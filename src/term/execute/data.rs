@@ -32,12 +32,18 @@ impl Executor<'_, '_> {
         })
     }
 
-    pub(super) fn import(&mut self, machine: &mut Machine<'_>, argument: &Symbolic, parameter: &Parameter) -> Result<Value> {
+    pub(super) fn import(
+        &mut self,
+        machine: &mut Machine<'_>,
+        argument: &Symbolic,
+        parameter: &Parameter,
+    ) -> Result<Value> {
         let mut leaves = Vec::new();
         let template = template(argument, &mut leaves);
         machine.import_template(&template, parameter, &mut |index, ty, wanted| {
             let converted = leaves.get(index).and_then(|leaf| self.convert(leaf, ty, wanted));
-            let unsuited = || Failure::error(format!("not every input for `{}` is a value of type {ty}", parameter.name));
+            let unsuited =
+                || Failure::error(format!("not every input for `{}` is a value of type {ty}", parameter.name));
             converted.map(|number| self.value(number)).ok_or_else(unsuited)
         })
     }
@@ -48,10 +54,16 @@ impl Executor<'_, '_> {
             (Number::Int(unit), _) if *given != wanted && !unit.fits(IntType::unsigned(7)) => return None,
             (Number::Int(unit), Type::Int(int)) if given.is_some() => Number::Int(unit.wrap(self.graph, *int)),
             (Number::Int(integer), Type::Int(int)) if !integer.fits(*int) => return None,
-            (Number::Int(integer), Type::Float(float)) => Number::Float(Float::nearest(self.graph, integer, *float).ok()?),
-            (Number::Float(value), Type::Float(float)) => Number::Float(value.clone().round_to(self.graph, *float).ok()?),
+            (Number::Int(integer), Type::Float(float)) => {
+                Number::Float(Float::nearest(self.graph, integer, *float).ok()?)
+            }
+            (Number::Float(value), Type::Float(float)) => {
+                Number::Float(value.clone().round_to(self.graph, *float).ok()?)
+            }
             (Number::Int(bit), Type::Bool) if bit.fits(IntType::unsigned(1)) => Number::Bool(bit.bits(self.graph, 1)),
-            (Number::Int(_), Type::Int(_) | Type::Integer) | (Number::Bool(_), Type::Bool) | (_, Type::Any) => number.clone(),
+            (Number::Int(_), Type::Int(_) | Type::Integer) | (Number::Bool(_), Type::Bool) | (_, Type::Any) => {
+                number.clone()
+            }
             _ => return None,
         })
     }
@@ -63,7 +75,8 @@ impl Executor<'_, '_> {
     }
 
     fn fill(&mut self, template: &Datum, leaves: &[Number]) -> std::result::Result<Symbolic, Cannot> {
-        let mut all = |items: &[Datum]| items.iter().map(|item| self.fill(item, leaves)).collect::<std::result::Result<_, _>>();
+        let mut all =
+            |items: &[Datum]| items.iter().map(|item| self.fill(item, leaves)).collect::<std::result::Result<_, _>>();
         Ok(match template {
             Datum::Scalar(scalar) => {
                 let leaf = scalar.as_int().and_then(|index| leaves.get(usize::try_from(index).ok()?));
@@ -127,9 +140,10 @@ fn template(argument: &Symbolic, leaves: &mut Vec<Leaf>) -> Datum {
         Symbolic::List(name, elements) => Datum::List(name.clone(), all(elements)),
         Symbolic::Tuple(members) => Datum::Tuple(all(members)),
         Symbolic::Variant(name, members) => Datum::Variant(name.clone(), all(members)),
-        Symbolic::Record(name, fields) => {
-            Datum::Record(name.clone(), fields.iter().map(|(name, value)| (name.clone(), template(value, leaves))).collect())
-        }
+        Symbolic::Record(name, fields) => Datum::Record(
+            name.clone(),
+            fields.iter().map(|(name, value)| (name.clone(), template(value, leaves))).collect(),
+        ),
         Symbolic::Number(number) => {
             leaves.push((number.clone(), None));
             Datum::int(IBig::from(leaves.len() - 1))

@@ -23,7 +23,9 @@ impl Guard {
         const LATELY: usize = 64;
         let opposite = graph.not(condition);
         let mut taken = self.steps.iter().rev().take(LATELY).map(|&(taken, _)| taken);
-        graph.as_bool(condition).or_else(|| taken.find(|&taken| taken == condition || taken == opposite).map(|taken| taken == condition))
+        graph
+            .as_bool(condition)
+            .or_else(|| taken.find(|&taken| taken == condition || taken == opposite).map(|taken| taken == condition))
     }
 
     pub fn add(&mut self, graph: &mut Graph, condition: Term) {

@@ -20,7 +20,13 @@ struct Reach {
 
 impl Executor<'_, '_> {
     /// Whether it was done here.
-    pub(super) fn access<'a>(&mut self, path: &mut Path<'a>, action: &Action, place: &Place, forks: &mut Vec<Path<'a>>) -> Flow<bool> {
+    pub(super) fn access<'a>(
+        &mut self,
+        path: &mut Path<'a>,
+        action: &Action,
+        place: &Place,
+        forks: &mut Vec<Path<'a>>,
+    ) -> Flow<bool> {
         let (Place::Index { base, check, .. } | Place::Field { base, check, .. }) = *place else { return Ok(false) };
         let Some(reference) = path.machine.operand(base)?.as_reference() else { return Ok(false) };
         match *place {
@@ -67,7 +73,8 @@ impl Executor<'_, '_> {
         operand: Operand,
         forks: &mut Vec<Path<'a>>,
     ) -> Flow<bool> {
-        let (Place::Index { check, otherwise, .. }, Some(Number::Int(index))) = (place, self.symbolic(path, operand)) else {
+        let (Place::Index { check, otherwise, .. }, Some(Number::Int(index))) = (place, self.symbolic(path, operand))
+        else {
             return Ok(false);
         };
         let (before, length) = path.machine.extent(base);
@@ -139,17 +146,24 @@ impl Executor<'_, '_> {
     /// An entry of a table of whole numbers that are all known.
     fn look_up(&mut self, cells: &[Value], index: &Integer) -> Option<Number> {
         let whole = |cell: &Value| match *cell {
-            Value::Float(float) => Some(float as i64).filter(|&whole| (whole as f64).to_bits() == float.to_bits() && whole < i64::MAX).map(i128::from),
+            Value::Float(float) => Some(float as i64)
+                .filter(|&whole| (whole as f64).to_bits() == float.to_bits() && whole < i64::MAX)
+                .map(i128::from),
             _ => cell.as_small(),
         };
         let entries: Vec<i128> = cells.iter().map(whole).collect::<Option<_>>()?;
         let entry = Integer::entry(self.graph, &entries, index);
-        Some(if matches!(cells[0], Value::Float(_)) { Number::Float(Float::exactly(self.graph, &entry)) } else { Number::Int(entry) })
+        Some(if matches!(cells[0], Value::Float(_)) {
+            Number::Float(Float::exactly(self.graph, &entry))
+        } else {
+            Number::Int(entry)
+        })
     }
 
     /// Halves the candidates by each bit of the index in turn.
     fn choose(&mut self, path: &Path<'_>, cells: &[Value], index: &Integer) -> Option<Number> {
-        let mut candidates: Vec<Number> = cells.iter().map(|&cell| self.number(&path.machine, cell)).collect::<Option<_>>()?;
+        let mut candidates: Vec<Number> =
+            cells.iter().map(|&cell| self.number(&path.machine, cell)).collect::<Option<_>>()?;
         for position in 0..cells.len().next_power_of_two().ilog2() {
             let bit = index.scaled_down(self.graph, position).bits(self.graph, 1);
             let halve = |pair: &[Number]| Number::select(self.graph, bit, &pair[pair.len() - 1], &pair[0]);

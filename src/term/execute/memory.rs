@@ -12,7 +12,13 @@ use crate::term::{Number, Origin, Term};
 
 impl Executor<'_, '_> {
     /// Whether it was done here.
-    pub(super) fn memory<'a>(&mut self, path: &mut Path<'a>, action: &Action, memory: &Memory, forks: &mut Vec<Path<'a>>) -> Flow<bool> {
+    pub(super) fn memory<'a>(
+        &mut self,
+        path: &mut Path<'a>,
+        action: &Action,
+        memory: &Memory,
+        forks: &mut Vec<Path<'a>>,
+    ) -> Flow<bool> {
         if matches!(memory.op, MemoryOp::New(_) | MemoryOp::Length | MemoryOp::Push) {
             return Ok(false);
         }
@@ -54,7 +60,9 @@ impl Executor<'_, '_> {
                 let bits = self.joined(machine, &bytes, 8)?;
                 self.spelt_by(bits, ty)
             }
-            (&MemoryOp::StoreBytes { count, byte, order }, Some(target), _) if let Some(value) = self.integer(machine, b) => {
+            (&MemoryOp::StoreBytes { count, byte, order }, Some(target), _)
+                if let Some(value) = self.integer(machine, b) =>
+            {
                 machine.require_writable(target, check)?;
                 machine.require_elements(target, count as usize, check)?;
                 let place = |index| if order == ByteOrder::Little { index } else { count - 1 - index };
@@ -79,7 +87,13 @@ impl Executor<'_, '_> {
         }))
     }
 
-    fn elements(&mut self, machine: &mut Machine<'_>, memory: &Memory, source: Reference, count: usize) -> Flow<Vec<Value>> {
+    fn elements(
+        &mut self,
+        machine: &mut Machine<'_>,
+        memory: &Memory,
+        source: Reference,
+        count: usize,
+    ) -> Flow<Vec<Value>> {
         machine.require_elements(source, count, memory.check)?;
         (0..count).map(|index| self.read(machine, source.nth(index))).collect()
     }
@@ -94,7 +108,9 @@ impl Executor<'_, '_> {
             }
             for index in 0..length {
                 match (self.read(machine, a.nth(index))?, self.read(machine, b.nth(index))?) {
-                    (Value::Aggregate(a), Value::Aggregate(b)) => waiting.push((Reference::whole(a), Reference::whole(b))),
+                    (Value::Aggregate(a), Value::Aggregate(b)) => {
+                        waiting.push((Reference::whole(a), Reference::whole(b)))
+                    }
                     // Whether this cell is reached at all depends on the cells before it.
                     (a, b) if (a.is_unset() || b.is_unset()) && self.graph.as_bool(all).is_none() => {
                         return Err(crate::term::Cannot("a comparison of elements that are not all set").into());

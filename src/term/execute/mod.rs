@@ -129,7 +129,11 @@ impl<'g, 'b> Executor<'g, 'b> {
     }
 
     /// `None` if the path ends here; why is then recorded.
-    fn attempt<'a, T>(&mut self, path: &mut Path<'a>, work: impl FnOnce(&mut Self, &mut Path<'a>) -> Flow<T>) -> Option<T> {
+    fn attempt<'a, T>(
+        &mut self,
+        path: &mut Path<'a>,
+        work: impl FnOnce(&mut Self, &mut Path<'a>) -> Flow<T>,
+    ) -> Option<T> {
         let stop = match work(self, path) {
             Ok(result) => return Some(result),
             Err(stop) => stop,

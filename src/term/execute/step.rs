@@ -21,7 +21,9 @@ impl Executor<'_, '_> {
                 path.machine.set(*target, Value::Bool(kind(&self.symbols, value) == Some(*wanted)));
                 true
             }
-            Action::Branch { condition, when, to } if let Some(Number::Bool(holds)) = self.symbolic(path, *condition) => {
+            Action::Branch { condition, when, to }
+                if let Some(Number::Bool(holds)) = self.symbolic(path, *condition) =>
+            {
                 let taken = if *when { holds } else { self.graph.not(holds) };
                 self.branch(path, taken, *to, forks);
                 true
@@ -146,7 +148,8 @@ impl Executor<'_, '_> {
         let first = value.min().clone().max(least - 1).min(value.max().clone());
         let last = most.map_or(value.max().clone(), |most| value.max().clone().min(most + 1)).max(first.clone());
         let run = |this: &mut Self, path: &mut Path<'a>, case: &IBig, forks: &mut Vec<Path<'a>>| {
-            let (slot, before) = (path.machine.frames().last().map_or(0, |frame| frame.base) + register.0 as usize, forks.len());
+            let (slot, before) =
+                (path.machine.frames().last().map_or(0, |frame| frame.base) + register.0 as usize, forks.len());
             path.machine.stack_mut()[slot] = path.machine.value_of(crate::ir::Scalar::Int(case.clone()))?;
             let result = this.step(path, action, forks);
             // With the symbol back, the cases have less to tell them apart when they merge.
@@ -175,7 +178,11 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn symbolic(&self, path: &Path<'_>, operand: Operand) -> Option<Number> {
-        if let Value::Symbol(symbol) = symbol(path, operand)? { Some(self.symbols[symbol as usize].clone()) } else { None }
+        if let Value::Symbol(symbol) = symbol(path, operand)? {
+            Some(self.symbols[symbol as usize].clone())
+        } else {
+            None
+        }
     }
 }
 

@@ -12,6 +12,8 @@ mod range;
 mod regroup;
 mod select;
 mod shift;
+#[cfg(test)]
+pub(super) mod tests;
 
 use std::sync::Arc;
 

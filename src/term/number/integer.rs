@@ -37,7 +37,8 @@ impl Integer {
 
     /// The entry at an index that is within the table.
     pub fn entry(graph: &mut Graph, entries: &[i128], index: &Integer) -> Integer {
-        let [min, max] = [entries.iter().min(), entries.iter().max()].map(|bound| bound.map_or(IBig::ZERO, |&b| b.into()));
+        let [min, max] =
+            [entries.iter().min(), entries.iter().max()].map(|bound| bound.map_or(IBig::ZERO, |&b| b.into()));
         let width = window(&min, &max).bits;
         let patterns: Vec<u128> = entries.iter().map(|&entry| entry as u128 & ones(width)).collect();
         let table = graph.add_table(&patterns);

@@ -8,6 +8,8 @@ mod float;
 mod float_ops;
 mod integer;
 mod operate;
+#[cfg(test)]
+mod tests;
 
 pub use float::Float;
 pub use integer::Integer;
