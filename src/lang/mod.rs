@@ -5,6 +5,7 @@ mod options;
 pub mod shared;
 
 mod hiko;
+mod js;
 mod samizdat;
 mod virgil;
 
@@ -34,7 +35,8 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     // java
 
-    // js, ts
+    &js::Dialect::JavaScript,
+    &js::Dialect::TypeScript,
 
     // python
 ];

@@ -1,0 +1,86 @@
+//! How each argument of the entry is carried: as its annotation says, or else as its shape suggests.
+
+use super::functions::plain_name;
+use super::lowering::{Lowering, NUMBER};
+use super::operators::fits_number;
+use super::runtime::element_of;
+use super::syntax::Formal;
+use crate::ir::{IntType, Parameter, Shape, Type};
+
+/// A type, the name of its class, and that of the objects within it.
+type Carrier<'a> = (Type, Option<&'a str>, Option<&'a str>);
+
+impl Lowering<'_> {
+    /// One parameter for each shape, or without shapes for each formal. A rest parameter takes any number.
+    pub fn entry_parameters(&self, formals: &[Formal<'_>], shapes: Option<&[Shape]>) -> Vec<Parameter> {
+        let rest = formals.last().filter(|formal| formal.is_rest);
+        let count = match shapes {
+            Some(shapes) if rest.is_some() => shapes.len(),
+            Some(shapes) => shapes.len().min(formals.len()),
+            None => formals.len() - usize::from(rest.is_some()),
+        };
+        let parameter = |position: usize| {
+            let formal = formals.get(position).filter(|formal| !formal.is_rest);
+            let name = formal.and_then(plain_name).map_or_else(|| format!("argument{}", position + 1), str::to_owned);
+            let annotation = formal.and_then(|formal| formal.annotation).map(|annotation| annotation.text());
+            let parameter = self.parameter(&name, annotation, shapes.and_then(|shapes| shapes.get(position)));
+            let has_defaults = formals.iter().skip(position).all(|formal| formal.default.is_some());
+            Parameter { is_optional: shapes.is_none() && has_defaults, ..parameter }
+        };
+        (0..count).map(parameter).collect()
+    }
+
+    pub fn parameter(&self, name: &str, annotation: Option<&str>, shape: Option<&Shape>) -> Parameter {
+        let suggested = shape.map(carrier);
+        let allowed: Vec<_> = annotation.into_iter().flat_map(|text| text.split('|')).filter_map(annotated).collect();
+        let is_alike = |(ty, class, _): &&Carrier<'_>| {
+            let Some((other, other_class, _)) = &suggested else { return true };
+            ty.element().is_some() == other.element().is_some()
+                && (*class == Some("String")) == (*other_class == Some("String"))
+        };
+        let exact = allowed.iter().find(|&carrier| Some(carrier) == suggested.as_ref());
+        let chosen = exact.or(allowed.iter().find(is_alike)).or(allowed.first()).or(suggested.as_ref());
+        let (ty, class, inner_class) = chosen.cloned().unwrap_or((Type::Any, Some("Array"), Some("Array")));
+        let named = |class: Option<&str>| self.builder.class_named(class?);
+        // `number` and `bigint` tell how to carry an integer, but not which integers are meant.
+        let is_typed =
+            !allowed.is_empty() && (ty == Type::Bool || ty.element().is_some_and(|element| element.as_int().is_some()));
+        Parameter { class: named(class), inner_class: named(inner_class), is_typed, ..Parameter::new(name.into(), ty) }
+    }
+}
+
+fn carrier(shape: &Shape) -> Carrier<'static> {
+    match shape {
+        Shape::Int(int) if !fits_number(*int) => (Type::Integer, None, None),
+        Shape::BigInt => (Type::Integer, None, None),
+        Shape::Int(_) | Shape::Number | Shape::Float => (NUMBER, None, None),
+        Shape::Bool => (Type::Bool, None, None),
+        Shape::Text => (Type::slice(IntType::U16.into()), Some("String"), None),
+        Shape::List(element) if matches!(**element, Shape::Int(IntType { bits: 8, signed: false, .. })) => {
+            (Type::slice(IntType::U8.into()), Some("Buffer"), None)
+        }
+        Shape::List(element) => array_of(carrier(element)),
+    }
+}
+
+fn array_of((element, class, _): Carrier<'_>) -> Carrier<'_> {
+    (Type::slice(element), Some("Array"), class)
+}
+
+fn annotated(text: &str) -> Option<Carrier<'_>> {
+    const LONGEST: usize = 100;
+    let text = Some(text.trim().trim_start_matches("readonly ")).filter(|text| text.len() < LONGEST)?;
+    if let Some(element) = text.strip_suffix("[]") {
+        return annotated(element).map(array_of);
+    }
+    let (name, argument) = text.strip_suffix('>').and_then(|text| text.split_once('<')).unwrap_or((text, ""));
+    match name {
+        "number" => Some(carrier(&Shape::Number)),
+        "bigint" => Some(carrier(&Shape::BigInt)),
+        "boolean" => Some(carrier(&Shape::Bool)),
+        "string" => Some(carrier(&Shape::Text)),
+        "Array" | "ReadonlyArray" | "ArrayLike" | "Iterable" => annotated(argument).map(array_of),
+        "Readonly" => annotated(argument),
+        _ => element_of(name).map(|element| (Type::slice(element), Some(name), None)),
+    }
+}
