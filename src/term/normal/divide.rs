@@ -78,13 +78,15 @@ impl Graph {
         let (sum, _) = self.unwrapped(sum, width, false).filter(|(exact, _)| exact == &**sum)?;
         let factor = sum.terms.iter().fold(0, |common, &(_, coefficient)| greatest_common_divisor(common, coefficient));
         let terms: Vec<_> = sum.terms.iter().map(|&(term, coefficient)| (term, coefficient / factor)).collect();
-        let (largest, nearest) = (self.range(term).max / factor, (1 << low) / factor);
-        let divisor = [nearest, nearest + 1].into_iter().find(|&divisor| {
-            factor > 1
-                && (3..=largest).contains(&divisor)
-                && divides(factor, sum.constant % factor, low, divisor, largest)
+        // The constant's share of x is open: a factor that was rounded down comes with a = m.
+        let (whole, nearest) = (sum.constant / factor, (1 << low) / factor);
+        let candidates = [(0, nearest + 1), (0, nearest), (1, nearest)];
+        let (back, divisor) = candidates.into_iter().find(|&(back, divisor)| {
+            let largest = (self.range(term).max / factor).saturating_sub(back);
+            let is_candidate = factor > 1 && back <= whole && (3..=largest).contains(&divisor);
+            is_candidate && divides(factor, sum.constant % factor + back * factor, low, divisor, largest)
         })?;
-        let dividend = self.sum(sum.constant / factor, &terms, width);
+        let dividend = self.sum(whole - back, &terms, width);
         Some(self.quotient_by(dividend, divisor))
     }
 

@@ -218,6 +218,9 @@ impl<'a> Calculator<'a> {
     /// By squaring, from the exponent's highest bit, so that no step is larger than the result.
     fn power(&mut self, base: &Integer, exponent: &Integer, fit: Fit) -> Result<Integer, Cannot> {
         let exponent = self.not_negative(exponent, Severity::Trap, "the exponent is negative");
+        if matches!(fit, Fit::Checked(ty, _) if !ty.holds(&IBig::ONE)) {
+            return Err(Cannot("a power in a type that cannot hold 1"));
+        }
         let mut result = Integer::constant(self.graph, 1);
         if base.exponent_of_two() == Some(1) {
             return self.shift_left(&result, &exponent, fit);
