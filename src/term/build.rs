@@ -97,8 +97,13 @@ impl Graph {
             Node::Concat { high, low } => self.concat(new(high), new(low)),
             Node::Select { condition, then, otherwise } => self.select(new(condition), new(then), new(otherwise)),
             Node::Lookup { table, index } => self.lookup(table, new(index), width),
-            Node::Sum(ref sum) => self.spell_sum(sum, width, new),
-            Node::Xor(ref xor) => self.spell_xor(xor, width, new),
+            Node::Sum(ref sum) if self.is_raw() => self.spell_sum(sum, width, new),
+            Node::Xor(ref xor) if self.is_raw() => self.spell_xor(xor, width, new),
+            Node::Sum(ref sum) => {
+                let terms: Vec<_> = sum.terms.iter().map(|&(term, coefficient)| (new(term), coefficient)).collect();
+                self.sum(sum.constant, &terms, width)
+            }
+            Node::Xor(ref xor) => self.rebuild_xor(xor, width, new),
         }
     }
 

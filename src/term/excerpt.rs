@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::all_ones;
-use super::{Graph, Node, Term};
+use super::{Graph, Node, Term, WORD_BITS};
 
 /// What holds of `roots` for all inputs of `graph` holds of the terms that they were copied from.
 pub struct Excerpt {
@@ -31,7 +31,8 @@ impl Graph {
                 }
                 _ if cut.contains(&term) => {
                     leaves.push(term);
-                    graph.add_input(width, all_ones(width))
+                    graph
+                        .add_input(width, if width > WORD_BITS { all_ones(width) } else { self.range(term).max.into() })
                 }
                 Node::Lookup { table, index } => {
                     let table = graph.add_table(self.table(table));

@@ -98,7 +98,7 @@ impl Graph {
     }
 
     pub(super) fn is_normal(&self, term: Term) -> bool {
-        self.entries[term.index()].is_normal
+        self.entries[term.index()].is_normal && !self.memory.in_limbs
     }
 
     pub fn as_constant(&self, term: Term) -> Option<&UBig> {
@@ -177,14 +177,14 @@ impl Graph {
     /// The term for exactly this node.
     pub(super) fn intern(&mut self, node: Node, width: u32) -> Term {
         debug_assert!(width > 0);
-        let key = (node, width);
+        let (key, is_normal) = ((node, width), !self.raw && !self.memory.in_limbs);
         if let Some(&term) = self.known.get(&key) {
-            self.entries[term.index()].is_normal |= !self.raw;
+            self.entries[term.index()].is_normal |= is_normal;
             return term;
         }
         let term = Term(self.entries.len() as u32);
         let range = self.range_of(&key.0, width);
-        self.entries.push(Entry { node: key.0.clone(), width, origin: self.origin, range, is_normal: !self.raw });
+        self.entries.push(Entry { node: key.0.clone(), width, origin: self.origin, range, is_normal });
         self.known.insert(key, term);
         term
     }

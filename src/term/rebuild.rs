@@ -26,6 +26,18 @@ impl Graph {
 
     /// `roots` simplified, with each key of `replacements` replaced by its value, which is as wide.
     pub fn substitute(&mut self, roots: &[Term], replacements: &FxHashMap<Term, Term>) -> Vec<Term> {
+        let mut simplified = self.normal_passes(roots, replacements);
+        if let [goal] = &mut simplified[..]
+            && !self.is_raw()
+            && self.width(*goal) == 1
+        {
+            *goal = self.decide_in_limbs(*goal).unwrap_or(*goal);
+        }
+        self.set_origin(None);
+        simplified
+    }
+
+    pub(super) fn normal_passes(&mut self, roots: &[Term], replacements: &FxHashMap<Term, Term>) -> Vec<Term> {
         let mut current = self.pass(roots, replacements);
         for _ in 1..if self.is_raw() { 1 } else { MOST_PASSES } {
             let next = self.pass(&current, &FxHashMap::default());
@@ -34,7 +46,6 @@ impl Graph {
             }
             current = next;
         }
-        self.set_origin(None);
         current
     }
 
@@ -140,12 +151,6 @@ impl Graph {
                 let (then, otherwise) = (fitted(self, then, bits), fitted(self, otherwise, bits));
                 self.select(rebuilt[&condition], then, otherwise)
             }
-            Node::Sum(sum) if !self.is_raw() => {
-                let terms: Vec<_> =
-                    sum.terms.iter().map(|&(term, coefficient)| (rebuilt[&term], coefficient)).collect();
-                self.sum(sum.constant, &terms, bits)
-            }
-            Node::Xor(xor) if !self.is_raw() => self.rebuild_xor(&xor, bits, |operand| rebuilt[&operand]),
             node => self.copy(&node, bits, |operand| rebuilt[&operand]),
         };
         self.extract(wide, 0, bits)

@@ -123,7 +123,7 @@ impl Graph {
     pub(in crate::term) fn rebuild_xor(&mut self, xor: &Xor, width: u32, new: impl Fn(Term) -> Term) -> Term {
         let mut total = Affine::constant(xor.constant);
         for runs in xor.runs.chunk_by(|a, b| a.of == b.of) {
-            let mut images = vec![0; self.width(runs[0].of) as usize];
+            let mut images = vec![0; runs.iter().map(|run| run.low + run.length).max().unwrap_or(0) as usize];
             for run in runs {
                 (0..run.length).for_each(|step| images[(run.low + step) as usize] = run.pattern << step);
             }

@@ -41,6 +41,11 @@ impl Graph {
         if let Some((a, b)) = self.trimmed(a, b) {
             return self.binary(Op::Less, a, b);
         }
+        if self.memory.in_limbs
+            && let Some(carry) = self.order_as_carry(a, b)
+        {
+            return carry;
+        }
         // k < x = !(x < k + 1)
         if let Some(bound) = self.word(a) {
             let at_most = self.with_constant(Op::Less, b, bound + 1);

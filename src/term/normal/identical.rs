@@ -33,6 +33,10 @@ impl Graph {
         self.identical_within(a, b, MOST_DEPTH)
     }
 
+    pub(super) fn agree_in_low_bits(&mut self, a: Term, b: Term, bits: u32) -> bool {
+        self.congruent(a, b, Modulus::PowerOfTwo(bits))
+    }
+
     fn identical_within(&mut self, a: Term, b: Term, depth: u32) -> bool {
         // x % m = y % m, if x - y is a multiple of m
         if let (Some((x, m)), Some((y, n))) = (self.by_constant(a, Op::Remainder), self.by_constant(b, Op::Remainder))

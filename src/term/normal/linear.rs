@@ -110,7 +110,7 @@ impl Graph {
     }
 
     /// Replaces each inner sum that is there whole by its terms, latest first.
-    fn flatten(&mut self, linear: &mut Linear, width: u32) {
+    pub(super) fn flatten(&mut self, linear: &mut Linear, width: u32) {
         linear.tidy(width);
         let mut end = linear.entries.len();
         while let Some(&(Digit::Bit(Bit { of, .. }), _)) = linear.entries[..end].last() {

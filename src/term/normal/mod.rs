@@ -4,6 +4,7 @@ mod affine;
 mod compare;
 mod divide;
 mod identical;
+mod limbs;
 mod linear;
 mod logic;
 mod lookup;
@@ -30,6 +31,8 @@ pub(super) struct Memory {
     expansions: FxHashMap<Term, Arc<linear::Linear>>,
     /// Sums that other sums take as they are.
     sealed: FxHashSet<Term>,
+    /// Whether the rules of [`limbs`] apply.
+    pub in_limbs: bool,
     tables: FxHashMap<(TableId, u128, u32), lookup::Reading>,
 }
 

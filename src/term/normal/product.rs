@@ -9,6 +9,9 @@ impl Graph {
         if let Some(factor) = self.word(b) {
             return self.sum(0, &[(a, factor)], width);
         }
+        if self.memory.in_limbs {
+            return self.product_of_limbs(a, b);
+        }
         // a · b mod 2^n = a · b mod 2^k, if a · b < 2^k
         let largest = self.range(a).max.checked_mul(self.range(b).max);
         if let Some(needed) = largest.map(|largest| bit_length(largest).max(1)).filter(|&needed| needed < width) {

@@ -15,6 +15,11 @@ impl Graph {
         if let Some(affine) = self.without_carries(&linear, width) {
             return self.build_affine(affine, width);
         }
+        if self.memory.in_limbs
+            && let Some(field) = self.with_carry(&linear, width)
+        {
+            return field;
+        }
         // 2^t · s + k = (s + (k >> t)) << t | k mod 2^t
         let zeros = linear.entries.iter().fold(0, |any, entry| any | entry.1).trailing_zeros();
         let entries = linear.entries.iter().map(|&(digit, coefficient)| (digit, coefficient >> zeros)).collect();

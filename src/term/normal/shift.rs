@@ -24,7 +24,7 @@ impl Graph {
     /// The low `width` bits of `of >> low`.
     pub(super) fn slice(&mut self, of: Term, low: u32, width: u32) -> Term {
         let shifted = self.affine(of).map(|bits| bits >> low);
-        match self.as_quotient(&shifted).filter(|_| low > 0) {
+        match (low > 0 && !self.memory.in_limbs).then(|| self.as_quotient(&shifted)).flatten() {
             Some(quotient) => self.placed(quotient, 0, width),
             None => self.build_affine(shifted, width),
         }

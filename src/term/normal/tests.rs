@@ -96,10 +96,13 @@ fn check_seed(seed: u64, input_bits: u32, widths: &[u32], points: impl Fn(&Graph
     let built = random_terms(&mut normal, seed, input_bits, widths);
     let plain = later.plainly(|graph| random_terms(graph, seed, input_bits, widths));
     let simplified: Vec<Term> = plain.iter().map(|&term| later.simplify(&[term])[0]).collect();
+    later.memory.in_limbs = true;
+    let in_limbs: Vec<Term> = simplified.iter().map(|&term| later.in_joined_limbs(term)).collect();
     let (lowered, spelt) = later.lower(&simplified);
     for inputs in points(&raw) {
         let values = raw.evaluate(&expected, &inputs);
         assert_eq!(normal.evaluate(&built, &inputs), values, "built, seed {seed}, inputs {inputs:?}");
+        assert_eq!(later.evaluate(&in_limbs, &inputs), values, "in limbs, seed {seed}, inputs {inputs:?}");
         assert_eq!(lowered.evaluate(&spelt, &inputs), values, "lowered, seed {seed}, inputs {inputs:?}");
         for (term, value) in later.evaluate_cone(&simplified, &inputs) {
             let range = later.range(term);
@@ -202,6 +205,25 @@ fn ports_become_one_node() {
     ];
     for (left, right) in cases {
         assert!(is_proved(32, left, &right), "{left} against {right}");
+    }
+}
+
+#[test]
+fn limbs_become_the_wide_sum() {
+    let (xl, xh, yl, yh) = ("x 0xffffffff &", "x 32 >>", "y 0xffffffff &", "y 32 >>");
+    let low = format!("{xl} {yl} + 0xffffffff &");
+    let cases = [
+        ("x y +", format!("{xl} {yl} + 32 >> {xh} + {yh} + 32 << {low} |")),
+        ("x y +", format!("{low} {xl} < u64 {xh} + {yh} + 32 << {low} |")),
+        ("x y -", format!("{xh} {yh} - {xl} {yl} < u64 - 32 << {xl} {yl} - 0xffffffff & |")),
+        ("x y *", format!("{xl} {yl} * {xl} {yh} * {xh} {yl} * + 32 << +")),
+        (
+            "x u128 y u128 * 64 >> u64",
+            format!("{xl} {yl} * 32 >> {xh} {yl} * + t= t 0xffffffff & {xl} {yh} * + 32 >> t 32 >> + {xh} {yh} * +"),
+        ),
+    ];
+    for (left, right) in cases {
+        assert!(is_proved(64, left, &right), "{left} against {right}");
     }
 }
 

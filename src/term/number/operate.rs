@@ -218,14 +218,15 @@ impl<'a> Calculator<'a> {
     /// By squaring, from the exponent's highest bit, so that no step is larger than the result.
     fn power(&mut self, base: &Integer, exponent: &Integer, fit: Fit) -> Result<Integer, Cannot> {
         let exponent = self.not_negative(exponent, Severity::Trap, "the exponent is negative");
-        if matches!(fit, Fit::Checked(ty, _) if !ty.holds(&IBig::ONE)) {
-            return Err(Cannot("a power in a type that cannot hold 1"));
-        }
         let mut result = Integer::constant(self.graph, 1);
         if base.exponent_of_two() == Some(1) {
             return self.shift_left(&result, &exponent, fit);
         }
-        let step_fit = if let Fit::Saturate(ty) = fit { Fit::Saturate(IntType::signed(ty.bits + 2)) } else { fit };
+        let step_fit = match fit {
+            // One bit more keeps the sign and still shows that the result is past the limit.
+            Fit::Saturate(ty) | Fit::Checked(ty, _) => Fit::Saturate(IntType::signed(ty.bits + 2)),
+            _ => fit,
+        };
         for position in (0..exponent.max().bit_len() as u32).rev() {
             let (bit, larger) = (self.graph.extract(exponent.term(), position, 1), result.multiply(self.graph, base));
             let factor = Integer::select(self.graph, bit, &larger, &result);
