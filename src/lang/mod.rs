@@ -5,6 +5,7 @@ mod options;
 pub mod shared;
 
 mod hiko;
+mod java;
 mod js;
 mod samizdat;
 mod virgil;
@@ -33,7 +34,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     // go
 
-    // java
+    &java::Java,
 
     &js::Dialect::JavaScript,
     &js::Dialect::TypeScript,

@@ -1,7 +1,7 @@
 //! The digits and escapes of literals.
 
 use crate::failure::{Failure, Result};
-use crate::ir::Encoding;
+use crate::ir::{Encoding, FloatType};
 use crate::limits::Limits;
 use crate::source::{Span, UNDECODED};
 use dashu_int::{IBig, UBig};
@@ -36,6 +36,22 @@ pub fn integer(digits: &str, radix: u32, span: Span, limits: &Limits) -> Result<
         Ok(value) if digits.bytes().any(|digit| digit != b'_') => Ok(value.into()),
         _ => Err(Failure::rejected(span, "this number has no digits")),
     }
+}
+
+/// The float nearest to a decimal literal, or to a hex one such as `0x1.8p3`. `None` if it is malformed, or in hex
+/// and not exactly a normal float.
+pub fn float(text: &str, ty: FloatType) -> Option<f64> {
+    let (16, hex) = split_radix(text) else {
+        return if ty == FloatType::F32 { text.parse::<f32>().ok().map(f64::from) } else { text.parse().ok() };
+    };
+    let (mantissa, exponent) = hex.split_once(['p', 'P'])?;
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = u64::from_str_radix(&[whole, fraction].concat(), 16).ok().filter(|&digits| digits < 1 << 53)?;
+    let exponent = exponent.parse::<i16>().ok()? as isize - 4 * fraction.len() as isize;
+    let half_power = |half: isize| (half.abs() < 1023).then(|| f64::from_bits(((half + 1023) as u64) << 52));
+    let value = digits as f64 * half_power(exponent / 2)? * half_power(exponent - exponent / 2)?;
+    let is_exact = value.is_normal() && (ty == FloatType::F64 || f64::from(value as f32) == value);
+    (digits == 0 || is_exact).then_some(value)
 }
 
 /// What may follow a backslash.
