@@ -15,8 +15,9 @@ use crate::term::{Graph, Node, Op, Term, WORD_BITS, ones};
 const LIMB_BITS: u32 = 16;
 /// Larger goals are not worth a second try.
 const MOST_NODES: usize = 50_000;
-/// Sums that agree in their low byte on this many inputs are compared.
+/// Sums that agree in their low seven bits on this many inputs are compared.
 const SAMPLES: u64 = 6;
+const MOST_RIVALS: usize = 16;
 const MOST_ROUNDS: usize = 4;
 
 impl Graph {
@@ -99,7 +100,8 @@ impl Graph {
         let size = |graph: &mut Graph, terms: &[(Term, u128)]| graph.linear(0, terms, width).entries.len();
         let difference = [(a, 1), (b, u128::MAX)];
         // (b + y) mod 2^n < b = (b + y) >> n
-        if self.is_sum(a) && size(self, &difference) <= size(self, &[(a, 1)]) {
+        let has_sum = self.is_sum(a) || matches!(self.node(a), Node::Xor(xor) if self.is_sum(xor.runs[0].of));
+        if has_sum && size(self, &difference) <= size(self, &[(a, 1)]) {
             let y = self.sum(0, &difference, width);
             let whole = self.sum(0, &[(b, 1), (y, 1)], width + 1);
             return Some(self.build_affine(self.affine(whole).map(|bits| bits >> width), 1));
@@ -131,7 +133,7 @@ impl Graph {
         self.sum(0, &terms, width)
     }
 
-    /// For each sum that is the low part of a wider one, that one.
+    /// For each sum that is the low part of a wider one, that part.
     fn wider_sums(&mut self, goal: Term) -> FxHashMap<Term, Term> {
         let mut sums: Vec<(Term, u64)> = self.cone(&[goal]).into_iter().map(|term| (term, 0)).collect();
         sums.retain(|&(term, _)| self.is_sum(term) && self.width(term) >= 8);
@@ -140,23 +142,34 @@ impl Graph {
             let inputs: Vec<UBig> =
                 self.inputs().iter().map(|input| UBig::from(random.u128(..)) % (&input.max + UBig::ONE)).collect();
             let values = self.evaluate_cone(&[goal], &inputs);
-            sums.iter_mut().for_each(|(term, key)| *key = *key << 8 | u64::from(&values[term] & 0xffu8));
+            sums.iter_mut().for_each(|(term, key)| *key = *key << 8 | u64::from(&values[term] & 0x7fu8));
         }
         sums.sort_by_key(|&(term, key)| (key, !self.width(term), term));
         let mut wider = FxHashMap::default();
         for family in sums.chunk_by(|a, b| a.1 == b.1) {
             for (count, &(narrow, _)) in family.iter().enumerate() {
-                let width = self.width(narrow);
-                let mut earlier = family[..count].iter().take(WORD_BITS as usize / 8).map(|&(wide, _)| wide);
+                let earlier = family[..count].iter().take(MOST_RIVALS);
                 wider.extend(
-                    earlier.find(|&wide| self.agree_in_low_bits(narrow, wide, width)).map(|wide| (narrow, wide)),
+                    earlier
+                        .into_iter()
+                        .find_map(|&(wide, _)| self.as_low_part(narrow, wide))
+                        .map(|part| (narrow, part)),
                 );
             }
         }
         wider
     }
 
-    /// A term with each sum replaced by the low bits of its wider one, unless that is made from it.
+    /// `narrow` as the low bits of `wide`. Its top bit may be flipped, since a sum gives that bit of its constant up.
+    fn as_low_part(&mut self, narrow: Term, wide: Term) -> Option<Term> {
+        let width = self.width(narrow);
+        [0, 1 << (width - 1)].into_iter().find_map(|flip| {
+            let part = self.build_affine(self.affine(wide).flip(flip), width);
+            self.agree_in_low_bits(narrow, part, width).then_some(part)
+        })
+    }
+
+    /// A term with each sum replaced by its part of a wider one, unless that is made from it.
     fn widened(
         &mut self,
         term: Term,
@@ -169,10 +182,7 @@ impl Graph {
         }
         let is_first_visit = open.insert(term);
         let new = stacker::maybe_grow(1 << 17, 1 << 22, || match wider.get(&term) {
-            Some(&wide) if is_first_visit && (done.contains_key(&wide) || !open.contains(&wide)) => {
-                let wide = self.widened(wide, wider, done, open);
-                self.build_affine(self.affine(wide), self.width(term))
-            }
+            Some(&wide) if is_first_visit => self.widened(wide, wider, done, open),
             _ => {
                 let operands: Vec<Term> = self.node(term).operands().collect();
                 operands.into_iter().for_each(|operand| _ = self.widened(operand, wider, done, open));

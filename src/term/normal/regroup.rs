@@ -50,7 +50,10 @@ impl Graph {
             linear.tidy(needed);
             return self.build_linear(linear, needed);
         }
-        self.atom(Node::Sum(Arc::new(sum)), width)
+        // s + 2^(n-1) = s ^ 2^(n-1), which is how programs move between signed and unsigned
+        let top = if self.unwrapped(&sum, width, false).is_none() { sum.constant & 1 << (width - 1) } else { 0 };
+        let sum = self.atom(Node::Sum(Arc::new(Sum { constant: sum.constant ^ top, ..sum })), width);
+        if top == 0 { sum } else { self.build_affine(self.affine(sum).flip(top), width) }
     }
 
     fn regroup(&mut self, linear: &Linear, width: u32) -> Sum {

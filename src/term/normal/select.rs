@@ -34,6 +34,14 @@ impl Graph {
             let flips = self.affine(condition).through(&[difference.constant]);
             return self.build_affine(self.affine(otherwise).xor(&flips), width);
         }
+        // c ? b ^ y : b = b ^ (c ? y : 0), and likewise in the other arm
+        let sizes = [then, otherwise].map(|arm| self.affine(arm).columns.len());
+        if sizes[0].min(sizes[1]) > 0 && difference.columns.len() == sizes[0].abs_diff(sizes[1]) {
+            let (change, zero) = (self.build_affine(difference, width), self.constant(0u8, width));
+            let (base, arms) = if sizes[0] > sizes[1] { (otherwise, [change, zero]) } else { (then, [zero, change]) };
+            let change = self.select(condition, arms[0], arms[1]);
+            return self.binary(Op::Xor, base, change);
+        }
         // c ? b + k : b = b + c · k
         if let Some(step) = self.constant_difference(then, otherwise, width) {
             return self.sum(0, &[(otherwise, 1), (condition, step)], width);
