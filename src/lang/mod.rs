@@ -4,11 +4,13 @@ mod language;
 mod options;
 pub mod shared;
 
+mod go;
 mod hiko;
 mod java;
 mod js;
 mod samizdat;
 mod virgil;
+mod wa;
 
 pub use language::{Info, Language, Lowered, Request, Target};
 pub use options::{Choices, OptionSpec, Options, POINTER_WIDTH};
@@ -20,7 +22,7 @@ use std::path::Path;
 pub static LANGUAGES: &[&dyn Language] = &[
     &virgil::Virgil,
 
-    // wa
+    &wa::Wa,
 
     // u
 
@@ -32,7 +34,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     // rust
 
-    // go
+    &go::Go,
 
     &java::Java,
 

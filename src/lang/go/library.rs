@@ -1,0 +1,53 @@
+//! Our own account of part of Go's standard library, written in Go and read by the same checker.
+//!
+//! Its code may also use `int128` and `uint128`, and a few primitives that `check/builtins.rs` defines.
+
+use super::reader::{self, Reader};
+use super::syntax::Unit;
+use crate::lang::shared::tree::Tree;
+use crate::limits::Limits;
+use crate::source::Sources;
+use std::sync::OnceLock;
+
+const PACKAGES: [(&str, &str); 14] = [
+    ("runtime", include_str!("library/runtime.go")),
+    ("bytes", include_str!("library/bytes.go")),
+    ("encoding/binary", include_str!("library/binary.go")),
+    ("encoding/hex", include_str!("library/hex.go")),
+    ("errors", include_str!("library/errors.go")),
+    ("fmt", include_str!("library/fmt.go")),
+    ("hash", include_str!("library/hash.go")),
+    ("io", include_str!("library/io.go")),
+    ("math", include_str!("library/math.go")),
+    ("math/bits", include_str!("library/bits.go")),
+    ("strconv", include_str!("library/strconv.go")),
+    ("strings", include_str!("library/strings.go")),
+    ("sync", include_str!("library/sync.go")),
+    ("sync/atomic", include_str!("library/atomic.go")),
+];
+
+/// What follows this line in a file is repeated for `uint32`, `uint64` and `uint`.
+const FOR_EACH_WORD: &str = "// For each word:\n";
+
+/// The package with this path, parsed once.
+pub fn package(path: &str) -> Option<(&'static str, &'static Unit<'static>)> {
+    static TREES: [OnceLock<Option<Tree>>; PACKAGES.len()] = [const { OnceLock::new() }; PACKAGES.len()];
+    static UNITS: [OnceLock<Unit<'static>>; PACKAGES.len()] = [const { OnceLock::new() }; PACKAGES.len()];
+    let index = PACKAGES.iter().position(|(known, _)| *known == path)?;
+    let (path, text) = PACKAGES[index];
+    let parse = || reader::parse(&Sources::default().add(path, &expand(text), &Limits::default()).ok()?).ok();
+    let tree = TREES[index].get_or_init(parse).as_ref()?;
+    Some((path, UNITS[index].get_or_init(|| Reader::for_library().unit(tree))))
+}
+
+/// The path of the package that has this name.
+pub fn path_of(name: &str) -> Option<&'static str> {
+    PACKAGES[1..].iter().map(|(path, _)| *path).find(|path| path.rsplit('/').next() == Some(name))
+}
+
+fn expand(text: &str) -> String {
+    let Some((fixed, template)) = text.split_once(FOR_EACH_WORD) else { return text.to_owned() };
+    let words = [("32", "32"), ("64", "64"), ("", "bits.UintSize")];
+    let instances = words.map(|(suffix, width)| template.replace("WIDTH", width).replace("NN", suffix));
+    [fixed, &instances.concat()].concat()
+}
