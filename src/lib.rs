@@ -30,11 +30,16 @@ mod prove;
 mod run;
 mod source;
 mod term;
+mod verify;
 
 pub use diagnostic::{Diagnostic, Place};
 pub use engine::{Answer, Row, Settings, Source, Value, compare, eval, run};
 pub use failure::Outcome;
 pub use limits::Limits;
+pub use prove::{Engine, Method};
+pub use verify::{
+    Alphabet, Comparison, Coverage, Difference, Finding, Progress, Query, Remark, Safety, Subject, Verdict, check, diff,
+};
 
 /// For this package's own binary; it is no part of the API.
 #[doc(hidden)]

@@ -1,12 +1,15 @@
 //! The commands, one to a file. Nothing outside this folder prints.
 
 mod batch;
+mod check;
 mod compare;
 mod completions;
+mod diff;
 mod eval;
 mod flags;
 mod langs;
 mod output;
+mod proof;
 mod repl;
 mod report;
 mod run;
@@ -33,6 +36,8 @@ enum Command {
     Run(run::Run),
     Repl(repl::Repl),
     Compare(compare::Compare),
+    Diff(diff::Diff),
+    Check(check::Check),
     Batch(batch::Batch),
     Langs(langs::Langs),
     Completions(completions::Completions),
@@ -45,6 +50,8 @@ pub fn main() -> ExitCode {
         Command::Run(command) => (command.format.json, command.run()),
         Command::Repl(command) => (command.format.json, command.run()),
         Command::Compare(command) => (command.json, command.run()),
+        Command::Diff(command) => (command.proof.json, command.run()),
+        Command::Check(command) => (command.proof.json, command.run()),
         Command::Batch(command) => (true, command.run()),
         Command::Langs(command) => (command.json, command.run()),
         Command::Completions(command) => (false, command.run()),

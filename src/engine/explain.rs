@@ -70,7 +70,7 @@ fn change(step: &Step, window: &str) -> Option<String> {
 }
 
 /// How the operation itself, before any fit, departs from school arithmetic on these operands.
-fn bend(step: &Step, result: &Scalar) -> Option<String> {
+pub fn bend(step: &Step, result: &Scalar) -> Option<String> {
     use Scalar::{Float, Int};
     match (step.operation.op, step.operands.as_slice()) {
         (Op::Int(IntOp::Shl(count) | IntOp::Shr(count) | IntOp::ShrLogical(_, count)), [_, Int(given)])
@@ -126,7 +126,7 @@ fn arithmetic(op: Op, operands: &[String]) -> String {
     }
 }
 
-fn symbol(op: Op) -> Option<&'static str> {
+pub fn symbol(op: Op) -> Option<&'static str> {
     Some(match op {
         Op::Int(IntOp::Add) | Op::Float(FloatOp::Add, _) => "+",
         Op::Int(IntOp::Sub | IntOp::Neg) | Op::Float(FloatOp::Sub | FloatOp::Neg, _) => "-",

@@ -21,7 +21,7 @@ mod symbolic;
 pub use execute::execute;
 pub use graph::{Graph, Input, Origin};
 pub use node::{Node, Op, Sum, TableId, Term, Xor};
-pub use number::{Cannot, Float, Integer, Number};
+pub use number::{Calculator, Cannot, Float, Integer, Number};
 pub use symbolic::{Bounds, Cut, Execution, Fault, Reason, Return, Symbolic, Wrap};
 
 /// The widest node that has a normal form and a range. Wider ones stay as they were written.

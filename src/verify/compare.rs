@@ -1,0 +1,272 @@
+//! Says when two sides gave the same: which of their values go together, and what makes two values equal.
+
+use dashu_int::IBig;
+
+use super::arithmetic::Arithmetic;
+use super::input::unit;
+use super::side::{Feed, Side, member_type};
+use super::tree::Tree;
+use crate::ir::{Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Relation, Scalar, Severity, Type};
+
+/// What can be seen of a side that returned from every call.
+#[derive(Debug, Clone)]
+pub(super) struct Observation<V> {
+    /// One for each call.
+    pub results: Vec<Tree<V>>,
+    /// What each argument holds afterwards.
+    pub arguments: Vec<Tree<V>>,
+    /// For each argument, whether it may have been written to.
+    pub is_changed: Vec<bool>,
+}
+
+/// Something that both sides give, and that must be the same.
+pub(super) struct Pair<V> {
+    pub part: Part,
+    pub values: [Seen<V>; 2],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    /// The result of the call with this index.
+    Result(usize),
+    /// What the variable with this index holds afterwards.
+    Afterwards(usize),
+}
+
+/// A value with all that comparing needs, and no more.
+#[derive(Debug, Clone)]
+pub(super) enum Seen<V> {
+    Nothing,
+    /// With the width of its type, if it has one.
+    Number(V, Option<u32>),
+    Sequence(Vec<Seen<V>>),
+    Text(Encoding, Vec<V>),
+    /// Cells of this width that started as zeros.
+    Buffer(Vec<V>, u32),
+    Tagged(Name, Vec<Seen<V>>),
+}
+
+pub(super) fn pairs<A: Arithmetic>(
+    math: &mut A,
+    sides: [&Side; 2],
+    observations: [&Observation<A::Value>; 2],
+) -> Vec<Pair<A::Value>> {
+    let result =
+        |side: usize, call: usize| see(sides[side], &observations[side].results[call], sides[side].result_type());
+    let argument =
+        |side: usize, (index, ty): (usize, &Type)| see(sides[side], &observations[side].arguments[index], ty);
+    let mut pairs: Vec<_> = (0..observations[0].results.len())
+        .map(|call| Pair { part: Part::Result(call), values: [result(0, call), result(1, call)] })
+        .collect();
+    let mut is_in_place = false;
+    if let Some(Pair { values, .. }) = pairs.last_mut() {
+        for side in 0..2 {
+            let buffers = references(sides[side]).filter(|&(feed, ..)| feed == Feed::Buffer);
+            let buffers: Vec<_> = buffers.map(|(_, index, ty)| buffer(argument(side, (index, ty)))).collect();
+            let first_array = references(sides[side])
+                .find(|&(_, index, _)| matches!(observations[side].arguments[index], Tree::List(_)));
+            match (&values[side], &values[1 - side], first_array) {
+                _ if !buffers.is_empty() => join_buffers(math, values, side, buffers),
+                // One side changes an array where the other returns a new one.
+                (Seen::Nothing, Seen::Sequence(_), Some((_, index, ty))) => {
+                    (values[side], is_in_place) = (argument(side, (index, ty)), true)
+                }
+                _ => {}
+            }
+        }
+    }
+    for (feed, left, left_type) in references(sides[0]).filter(|_| !is_in_place) {
+        if let Feed::Variable(variable) = feed
+            && let Some((_, right, right_type)) = references(sides[1]).find(|other| other.0 == feed)
+            && (observations[0].is_changed[left] || observations[1].is_changed[right])
+            && [&observations[0].arguments[left], &observations[1].arguments[right]]
+                .iter()
+                .all(|tree| matches!(tree, Tree::List(_) | Tree::Tuple(_)))
+        {
+            let values = [argument(0, (left, left_type)), argument(1, (right, right_type))];
+            pairs.push(Pair { part: Part::Afterwards(variable), values });
+        }
+    }
+    pairs
+}
+
+/// The arguments that the caller can still see after the call, with their places and types.
+fn references(side: &Side) -> impl Iterator<Item = (Feed, usize, &Type)> {
+    let all = side.parameters().enumerate().map(|(index, (parameter, feed))| (feed, index, &parameter.ty));
+    all.filter(|(_, _, ty)| matches!(ty, Type::Slice(_) | Type::Pointer(_) | Type::Object(_) | Type::Any))
+}
+
+/// Makes a side's output buffers part of its result.
+fn join_buffers<A: Arithmetic>(
+    math: &mut A,
+    values: &mut [Seen<A::Value>; 2],
+    side: usize,
+    mut buffers: Vec<Seen<A::Value>>,
+) {
+    let other_length = match &values[1 - side] {
+        Seen::Sequence(members) => Some(members.len()),
+        Seen::Text(_, units) => Some(units.len()),
+        _ => None,
+    };
+    let is_tuple = matches!(&values[1 - side], Seen::Tagged(name, _) if name.is_empty());
+    if let own @ Seen::Number(..) = &values[side] {
+        buffers.insert(0, own.clone());
+        // Against an array, the number that is returned counts what was written.
+        if let Some(length) = other_length.filter(|_| !is_tuple && buffers.len() == 2) {
+            values[1 - side] = Seen::Sequence(vec![Seen::Number(math.int(length), None), values[1 - side].clone()]);
+        }
+    }
+    values[side] = if buffers.len() == 1 { buffers.remove(0) } else { Seen::Sequence(buffers) };
+}
+
+fn buffer<V>(cells: Seen<V>) -> Seen<V> {
+    let Seen::Sequence(cells) = cells else { return cells };
+    let bits = if let Some(Seen::Number(_, Some(bits))) = cells.first() { *bits } else { 8 };
+    Seen::Buffer(
+        cells
+            .into_iter()
+            .filter_map(|cell| if let Seen::Number(value, _) = cell { Some(value) } else { None })
+            .collect(),
+        bits,
+    )
+}
+
+/// A tuple is tagged with the empty name. `Some` and `Ok` are seen through, and `None` is nothing.
+fn see<V: Clone>(side: &Side, tree: &Tree<V>, ty: &Type) -> Seen<V> {
+    let members = |members: &[Tree<V>]| {
+        members
+            .iter()
+            .enumerate()
+            .map(|(index, member)| see(side, member, member_type(&side.loaded.program, ty, index)))
+            .collect()
+    };
+    match tree {
+        Tree::Nothing | Tree::Opaque => Seen::Nothing,
+        Tree::Scalar(value) => Seen::Number(value.clone(), ty.as_int().map(|int| int.bits)),
+        Tree::List(elements) => Seen::Sequence(members(elements)),
+        Tree::Tuple(fields) => Seen::Tagged("".into(), members(fields)),
+        Tree::Text(encoding, units) => Seen::Text(*encoding, units.clone()),
+        Tree::Variant(name, fields) => match (&**name, &fields[..]) {
+            ("Some" | "Ok", [only]) => see(side, only, &Type::Any),
+            ("None", []) => Seen::Nothing,
+            _ => Seen::Tagged(name.clone(), members(fields)),
+        },
+    }
+}
+
+/// Whether two values are the same. For symbolic text in two encodings, "no" only means "perhaps not".
+pub(super) fn same<A: Arithmetic>(math: &mut A, a: &Seen<A::Value>, b: &Seen<A::Value>, by_bits: bool) -> A::Value {
+    let each = |math: &mut A, a: &[Seen<A::Value>], b: &[Seen<A::Value>]| {
+        let mut truths: Vec<_> = a.iter().zip(b).map(|(a, b)| same(math, a, b, by_bits)).collect();
+        truths.push(math.truth(a.len() == b.len()));
+        math.all(truths)
+    };
+    match (a, b) {
+        (Seen::Nothing, Seen::Nothing) => math.truth(true),
+        (Seen::Number(a, a_bits), Seen::Number(b, b_bits)) => match a_bits.iter().chain(b_bits).min() {
+            _ if !by_bits => equal(math, a, b),
+            Some(&bits) => same_bits(math, a, b, &[bits]),
+            None => same_bits(math, a, b, &[32, 64]),
+        },
+        (Seen::Text(first, a), Seen::Text(second, b)) if first != second => same_text(math, (*first, a), (*second, b)),
+        (Seen::Tagged(first, a), Seen::Tagged(second, b)) if first == second => each(math, a, b),
+        (Seen::Buffer(cells, bits), other) | (other, Seen::Buffer(cells, bits)) => {
+            if let Seen::Number(_, other_bits) = other {
+                let (number, width) = little_endian(math, cells, *bits);
+                return same(math, &Seen::Number(number, other_bits.or(Some(width))), other, by_bits);
+            }
+            let Some(mut written) = members(other) else { return math.truth(false) };
+            written.resize(written.len().max(cells.len()), Seen::Number(math.int(0), None));
+            each(math, &numbers(cells, Some(*bits)), &written)
+        }
+        _ => match (members(a), members(b)) {
+            (Some(a), Some(b)) => each(math, &a, &b),
+            // A struct of one field, or a pointer to one number, stands for what it holds.
+            (Some(only), None) if matches!(b, Seen::Number(..)) => each(math, &only, std::slice::from_ref(b)),
+            (None, Some(only)) if matches!(a, Seen::Number(..)) => each(math, std::slice::from_ref(a), &only),
+            _ => math.truth(false),
+        },
+    }
+}
+
+fn members<V: Clone>(value: &Seen<V>) -> Option<Vec<Seen<V>>> {
+    match value {
+        Seen::Sequence(members) => Some(members.clone()),
+        Seen::Tagged(name, members) => name.is_empty().then(|| members.clone()),
+        Seen::Text(encoding, units) => Some(numbers(units, (*encoding == Encoding::Utf8).then_some(8))),
+        Seen::Nothing | Seen::Number(..) | Seen::Buffer(..) => None,
+    }
+}
+
+fn numbers<V: Clone>(values: &[V], bits: Option<u32>) -> Vec<Seen<V>> {
+    values.iter().map(|value| Seen::Number(value.clone(), bits)).collect()
+}
+
+/// Two results that are both NaN are the same result.
+fn equal<A: Arithmetic>(math: &mut A, a: &A::Value, b: &A::Value) -> A::Value {
+    let are_nan = [a, b].map(|value| math.compare(Relation::NotEqual, value, value));
+    let (both_nan, is_equal) = (math.all(are_nan.to_vec()), math.compare(Relation::Equal, a, b));
+    math.logic(Logic::Or, both_nan, is_equal)
+}
+
+/// Equal, or the signed and the unsigned reading of one pattern that has one of these widths.
+fn same_bits<A: Arithmetic>(math: &mut A, a: &A::Value, b: &A::Value, widths: &[u32]) -> A::Value {
+    let mut same = math.truth(false);
+    let mut fit_all = math.truth(true);
+    for &bits in widths {
+        let (low, high) = (IntType::signed(bits).min(), IntType::unsigned(bits).max());
+        let fits = [a, b].map(|value| vec![math.within(value, low.clone(), high.clone()), math.is_whole(value)]);
+        let fit = math.all(fits.concat());
+        let [a, b] = [a, b].map(|value| math.wrap(value, IntType::unsigned(bits)));
+        let matches = math.compare(Relation::Equal, &a, &b);
+        let both = math.logic(Logic::And, fit.clone(), matches);
+        (same, fit_all) = (math.logic(Logic::Or, same, both), math.logic(Logic::And, fit_all, fit));
+    }
+    // Where both fit, equal numbers have been counted already. Leaving them out keeps the usual goal plain.
+    let no = math.truth(false);
+    let (is_outside, is_equal) = (math.compare(Relation::Equal, &fit_all, &no), equal(math, a, b));
+    let otherwise = math.logic(Logic::And, is_outside, is_equal);
+    math.logic(Logic::Or, same, otherwise)
+}
+
+fn same_text<A: Arithmetic>(math: &mut A, a: (Encoding, &[A::Value]), b: (Encoding, &[A::Value])) -> A::Value {
+    let decode = |(encoding, units): (Encoding, &[A::Value])| {
+        encoding.decode(
+            &units
+                .iter()
+                .map(|value| math.as_constant(value).map(|scalar| unit(&scalar)))
+                .collect::<Option<Vec<_>>>()?,
+        )
+    };
+    if let (Some(a), Some(b)) = (decode(a), decode(b)) {
+        return math.truth(a == b);
+    }
+    let mut truths = vec![math.truth(a.1.len() == b.1.len())];
+    for (a, b) in a.1.iter().zip(b.1) {
+        truths.extend([math.compare(Relation::Equal, a, b), math.within(a, IBig::ZERO, 0x7f.into())]);
+    }
+    math.all(truths)
+}
+
+/// The cells as one number, and the usual width that holds it. One cell keeps its sign.
+fn little_endian<A: Arithmetic>(math: &mut A, cells: &[A::Value], bits: u32) -> (A::Value, u32) {
+    let used = written(math, cells);
+    if let [only] = used
+        && bits > 8
+    {
+        return (only.clone(), bits);
+    }
+    let mut number = math.int(0);
+    for cell in used.iter().rev() {
+        let high = math.with_constant(IntOp::Shl(Count::Unlimited(Severity::Unsupported)), number, bits);
+        let low = math.wrap(cell, IntType::unsigned(bits));
+        number = math.apply(Operation::int(IntOp::Or, Fit::Exact), &[high, low]);
+    }
+    (number, (used.len() as u32 * bits).next_power_of_two().max(32))
+}
+
+/// A buffer without the zeros at its end.
+pub(super) fn written<'a, A: Arithmetic>(math: &A, cells: &'a [A::Value]) -> &'a [A::Value] {
+    let last = cells.iter().rposition(|cell| math.as_constant(cell) != Some(Scalar::int(0)));
+    &cells[..last.map_or(0, |last| last + 1)]
+}
