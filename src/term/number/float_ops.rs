@@ -27,25 +27,34 @@ impl Float {
     }
 
     pub(super) fn binary(&self, graph: &mut Graph, op: FloatOp, other: &Float, ty: FloatType) -> Result<Float, Cannot> {
-        let exact = match op {
+        if let Some(exact) = self.unrounded(graph, op, other) {
+            return exact.round_to(graph, ty);
+        }
+        match op {
+            FloatOp::Div => self.divide(graph, other, ty),
+            // A remainder is always exact.
+            FloatOp::Rem => Ok(self.remainder(graph, other)),
+            FloatOp::Pow => self.power(graph, other, ty),
+            FloatOp::CopySign if graph.as_bool(other.nan) == Some(false) => {
+                let size = self.magnitude(graph);
+                let mantissa = size.mantissa.negate_if(graph, other.negative);
+                Ok(Float { mantissa, negative: other.negative, ..size })
+            }
+            _ => Err(Cannot("the sign of a float that may be NaN")),
+        }
+    }
+
+    /// The exact sum, difference or product; `None` for any other operation.
+    pub(super) fn unrounded(&self, graph: &mut Graph, op: FloatOp, other: &Float) -> Option<Float> {
+        Some(match op {
             FloatOp::Add => self.add(graph, other),
             FloatOp::Sub => {
                 let negated = other.negate(graph);
                 self.add(graph, &negated)
             }
             FloatOp::Mul => self.multiply(graph, other),
-            FloatOp::Div => return self.divide(graph, other, ty),
-            // A remainder is always exact.
-            FloatOp::Rem => return Ok(self.remainder(graph, other)),
-            FloatOp::Pow => return self.power(graph, other, ty),
-            FloatOp::CopySign if graph.as_bool(other.nan) == Some(false) => {
-                let size = self.magnitude(graph);
-                let mantissa = size.mantissa.negate_if(graph, other.negative);
-                return Ok(Float { mantissa, negative: other.negative, ..size });
-            }
-            _ => return Err(Cannot("the sign of a float that may be NaN")),
-        };
-        exact.round_to(graph, ty)
+            _ => return None,
+        })
     }
 
     fn negate(&self, graph: &mut Graph) -> Float {

@@ -49,7 +49,12 @@ impl<'a> Calculator<'a> {
             (IrOp::Int(op), [Int(a)]) => Int(self.unary(op, a, fit)?),
             (IrOp::Int(op), [Int(a), Int(b)]) => Int(self.binary(op, a, b, fit)?),
             (IrOp::Float(op, _), [Number::Float(a)]) => Number::Float(a.unary(graph, op)?),
-            (IrOp::Float(op, ty), [Number::Float(a), Number::Float(b)]) => Number::Float(a.binary(graph, op, b, ty)?),
+            (IrOp::Float(op, ty), [Number::Float(a), Number::Float(b)]) => {
+                Number::Float(match a.unrounded(graph, op, b) {
+                    Some(exact) => self.rounded(exact, ty)?,
+                    None => a.binary(self.graph, op, b, ty)?,
+                })
+            }
             (IrOp::Logic(Logic::And), [Bool(a), Bool(b)]) => Bool(graph.and(*a, *b)),
             (IrOp::Logic(Logic::Or), [Bool(a), Bool(b)]) => Bool(graph.or(*a, *b)),
             (IrOp::Logic(Logic::Xor), [Bool(a), Bool(b)]) => Bool(graph.xor(*a, *b)),
