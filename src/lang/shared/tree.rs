@@ -19,6 +19,16 @@ pub struct Tree {
     /// The length of the wrapper before the file's text.
     prefix: usize,
     tree: tree_sitter::Tree,
+    /// For text that was put together from tokens: where each starts in it, and where it came from.
+    origins: Vec<(usize, Origin)>,
+}
+
+/// Where a token was written.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Origin {
+    pub span: Span,
+    /// The number of the macro expansion that supplied it, or 0.
+    pub expansion: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -48,7 +58,44 @@ impl Tree {
         });
         let too_slow =
             || Failure::new(Outcome::Limit, file.span(0..0), "the source has too many syntax errors to read");
-        Ok(Tree { file: file.clone(), prefix: before.len(), tree: tree.ok_or_else(too_slow)?, text })
+        Ok(Tree {
+            file: file.clone(),
+            prefix: before.len(),
+            tree: tree.ok_or_else(too_slow)?,
+            text,
+            origins: Vec::new(),
+        })
+    }
+
+    /// Parses the tokens that a macro made. Nodes have the spans of the places where their tokens were written.
+    pub fn parse_tokens<'t>(
+        grammar: &Language,
+        file: &File,
+        tokens: impl IntoIterator<Item = (&'t str, Origin)>,
+    ) -> Result<Tree> {
+        let (mut text, mut origins) = (String::new(), Vec::new());
+        for (token, origin) in tokens {
+            origins.push((text.len(), origin));
+            text.extend([token, " "]);
+        }
+        let mut file = file.clone();
+        file.text = text.into();
+        Ok(Tree { origins, ..Tree::parse(grammar, &file)? })
+    }
+
+    /// Where some bytes of the parsed text were written.
+    pub fn origin(&self, bytes: std::ops::Range<usize>) -> Origin {
+        let token_at = |offset| self.origins[..self.origins.partition_point(|(start, _)| *start <= offset)].last();
+        match (token_at(bytes.start), token_at(bytes.end.saturating_sub(1))) {
+            (Some((_, first)), Some((_, last))) if first.expansion == last.expansion => {
+                Origin { span: first.span.to(last.span), ..*first }
+            }
+            (Some((_, first)), _) => *first,
+            _ => {
+                let in_file = |offset: usize| offset.saturating_sub(self.prefix).min(self.file.text.len());
+                Origin { span: self.file.span(in_file(bytes.start)..in_file(bytes.end)), expansion: 0 }
+            }
+        }
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -66,9 +113,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn span(self) -> Span {
-        let Tree { file, prefix, .. } = self.tree;
-        let in_file = |offset: usize| offset.saturating_sub(*prefix).min(file.text.len());
-        file.span(in_file(self.raw.start_byte())..in_file(self.raw.end_byte()))
+        self.tree.origin(self.raw.byte_range()).span
     }
 
     /// Tells this node from every other in its tree.
