@@ -8,6 +8,7 @@ mod go;
 mod hiko;
 mod java;
 mod js;
+mod rust;
 mod samizdat;
 mod virgil;
 mod wa;
@@ -32,7 +33,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     // c, cpp
 
-    // rust
+    &rust::Rust,
 
     &go::Go,
 
