@@ -261,7 +261,7 @@ impl<'a> Lowering<'a> {
         Ok(result.with(expr.after(before)))
     }
 
-    pub fn is_this(&self, value: &Expr) -> bool {
+    fn is_this(&self, value: &Expr) -> bool {
         matches!(value.kind, ExprKind::Local(local) if self.builder.program[self.builder.current_id()][local].name.as_ref() == "this")
     }
 

@@ -33,6 +33,7 @@ pub struct Compound<'a> {
     pub ty: Option<Ty>,
     pub members: FxHashMap<&'a str, Member>,
     pub fields: Range<usize>,
+    pub case_names: Option<Expr>,
 }
 
 /// Each holds a position in the list of its kind.
@@ -219,7 +220,7 @@ impl<'a> Lowering<'a> {
             CompoundKind::Enum => Some(Ty::Enum(owner, name.into(), types::integer(false, tag_bits))),
             _ => None,
         };
-        self.compounds.push(Compound { syntax, ty, members, fields: first_field..self.fields.len() });
+        self.compounds.push(Compound { syntax, ty, members, fields: first_field..self.fields.len(), case_names: None });
         Ok(owner)
     }
 

@@ -66,16 +66,6 @@ impl<'a> Lowering<'a> {
         }))
     }
 
-    /// Rejects an initializer that names a field which is set after it.
-    pub fn require_initialized(&self, index: usize, span: Span) -> Result<()> {
-        let Field { owner, syntax, .. } = self.fields[index];
-        let is_later = self.context.initializing.is_some_and(|user| self.fields[user].owner == owner && user <= index);
-        if is_later && syntax.value.is_some() && !self.fields[index].is_literal() {
-            return Err(Failure::rejected(span, format!("`{}` is used before it is initialized", syntax.name.text)));
-        }
-        Ok(())
-    }
-
     fn field_type(&mut self, index: usize, span: Span) -> Result<Ty> {
         let Field { syntax, owner, .. } = self.fields[index];
         if self.fields[index].ty.is_none() {
@@ -94,7 +84,7 @@ impl<'a> Lowering<'a> {
     fn lower_global(&mut self, index: usize) -> Result<()> {
         let Field { syntax, owner, is_started: false, .. } = self.fields[index] else { return Ok(()) };
         self.fields[index].is_started = true;
-        let context = Context { owner: Some(owner), initializing: Some(index), ..Context::default() };
+        let context = Context { owner: Some(owner), ..Context::default() };
         let initializer = |this: &mut Self| this.initializer(index).map(|value| value.expr);
         match self.within(context, |this| this.thunk(syntax.name.text, syntax.name.span, initializer)) {
             Ok(function) => self.initialize_with(index, function),
@@ -102,7 +92,8 @@ impl<'a> Lowering<'a> {
                 self.fields[index].ty = Some(Err(failure.clone()));
                 // An initializer that calls or assigns could change what other code reads.
                 let was_used = self.fields[index].global.is_some();
-                if was_used || syntax.value.as_ref().is_some_and(may_have_effects) {
+                let is_table = self.compounds[owner].syntax.kind == CompoundKind::Enum;
+if was_used || is_table || syntax.value.as_ref().is_some_and(may_have_effects) {
                     let stop = Expr::fail(Severity::Unsupported, &failure.message, "", Type::Unit, failure.span);
                     self.fields[index].step = Some(Startup::Run(self.thunk("", failure.span, |_| Ok(stop))?));
                 }
@@ -131,7 +122,12 @@ impl<'a> Lowering<'a> {
         if let (CompoundKind::Enum, Some(ty)) = (compound.syntax.kind, self.fields[index].ty.clone()) {
             let (ty, cases, position) = (ty?, &compound.syntax.cases, index - compound.fields.start);
             let values = cases.iter().filter_map(|(_, values)| values.get(position));
-            let cells = values.map(|value| self.check(value, &ty)).collect::<Result<_>>()?;
+            // Cases run in turn, but each table is filled whole.
+let has_siblings = compound.fields.len() > 1;
+let cells = values.map(|value| self.check(value, &ty)).collect::<Result<Vec<_>>>()?;
+            if has_siblings && cells.iter().any(|cell| cell.has_effects) {
+                return Err(Failure::unsupported(syntax.name.span, "a call among the values of an enum's cases"));
+            }
             let table = Ty::Array(ty.into());
             return Ok(Typed { expr: Expr::build(None, cells, table.lower(), syntax.name.span), ty: table });
         }
@@ -156,11 +152,9 @@ impl<'a> Lowering<'a> {
             }
         }
         for field in fields.clone().filter(|&field| self.fields[field].syntax.value.is_some()).collect::<Vec<_>>() {
-            self.context.initializing = Some(field);
             let value = self.initializer(field)?.expr;
             statements.push(self.field(field, Some(this.clone()), span)?.expr.assign(value, Yields::Nothing, span));
         }
-        self.context.initializing = None;
         let Ty::Class(_, _, id) = class else { return Ok(statements) };
         let mut cells = Vec::new();
         for field in fields {

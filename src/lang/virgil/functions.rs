@@ -35,8 +35,6 @@ pub struct Context {
     pub returns: Option<Ty>,
     /// Whether the function gives `this` whenever it returns, as a constructor does.
     pub returns_this: bool,
-    /// The field whose initializer this is.
-    pub initializing: Option<usize>,
     /// Whether the statement before cannot complete.
     pub is_unreachable: bool,
 }
@@ -62,7 +60,7 @@ impl<'a> Lowering<'a> {
         match &self.functions[index] {
             Function { is_result_known: true, .. } => self.declare_function(index),
             Function { unread: Some(failure), .. } => Err(failure.clone()),
-            _ => Err(Failure::rejected(call, "this function's result type depends on itself")
+            _ => Err(Failure::unsupported(call, "a call that is needed to infer its own result type")
                 .help("write the type after `->`")),
         }
     }

@@ -77,6 +77,9 @@ impl<'a> Lowering<'a> {
         match self.check(pattern, ty)?.known.filter(|_| is_plain) {
             Some(Scalar::Int(value)) => Ok(value),
             Some(Scalar::Bool(value)) => Ok(value.into()),
+            _ if matches!(&pattern.kind, Dotted(base, _) if matches!(base.kind, Dotted(..))) => {
+                Err(Failure::unsupported(pattern.span, "a field of an enum's case as a pattern"))
+            }
             _ => Err(refuse("a pattern must be a literal, or a `def` field that is one".into())),
         }
     }

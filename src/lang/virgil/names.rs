@@ -147,10 +147,6 @@ impl<'a> Lowering<'a> {
     fn member(&mut self, member: Member, receiver: Option<Typed>, span: Span) -> Result<Meaning> {
         match member {
             Member::Field(index) => {
-                let is_own = receiver.as_ref().is_none_or(|receiver| self.is_this(&receiver.expr));
-                if is_own {
-                    self.require_initialized(index, span)?;
-                }
                 Ok(variable_meaning(self.field(index, receiver, span)?, self.fields[index].syntax.is_mutable))
             }
             Member::Function(index) => Ok(Meaning::Callee(Callee::Function(index, receiver))),
@@ -177,12 +173,7 @@ impl<'a> Lowering<'a> {
         let member = match (&value.ty, name.text) {
             (Ty::Array(_) | Ty::Range(_), "length") => Ty::Int(INT).with(length(value.expr, span)),
             (Ty::Enum(_, _, tag), "tag") => Ty::Int(*tag).with(value.expr),
-            (Ty::Enum(owner, ..), "name") => {
-                let cases = &self.compounds[*owner].syntax.cases;
-                let names = cases.iter().map(|(name, _)| string(name.text.bytes().map(u32::from), span)).collect();
-                let table = Expr::build(None, names, Ty::Array(Ty::string().into()).lower(), span);
-                Ty::string().with(self.shared(table)?.index(value.expr, BOUNDS, span))
-            }
+            (&Ty::Enum(owner, ..), "name") => Ty::string().with(self.case_names(owner, span)?.index(value.expr, BOUNDS, span)),
             (&(Ty::Class(owner, ..) | Ty::Enum(owner, ..)), _) => {
                 return self.member_of(owner, Some(value), name, span);
             }
@@ -195,6 +186,17 @@ impl<'a> Lowering<'a> {
             (ty, _) => return Err(no_member(&ty.to_string(), name)),
         };
         self.without_arguments(Meaning::Value(member), name)
+    }
+
+    /// The table of an enum's names, by tag.
+    fn case_names(&mut self, owner: usize, span: Span) -> Result<Expr> {
+        if let Some(table) = &self.compounds[owner].case_names {
+            return Ok(table.clone());
+        }
+        let cases = &self.compounds[owner].syntax.cases;
+        let names = cases.iter().map(|(name, _)| string(name.text.bytes().map(u32::from), span)).collect();
+        let table = self.shared(Expr::build(None, names, Ty::Array(Ty::string().into()).lower(), span))?;
+        Ok(self.compounds[owner].case_names.insert(table).clone())
     }
 
     fn type_member(&mut self, ty: Ty, name: &Identifier<'_>, span: Span) -> Result<Meaning> {
@@ -226,9 +228,11 @@ impl<'a> Lowering<'a> {
             (Ty::Enum(owner, _, tag), _) => match self.compounds[*owner].members.get(name.text) {
                 Some(&Member::Case(case)) => constant(case.into(), *tag, &ty),
                 None if name.text == "count" => {
-                    constant(self.compounds[*owner].syntax.cases.len().into(), INT, &Ty::Int(INT))
-                }
-                None => return Err(no_member(&ty.to_string(), name)),
+let count = self.compounds[*owner].syntax.cases.len();
+let int = types::integer(false, count.max(1).ilog2() + 1);
+constant(count.into(), int, &Ty::Int(int))
+}
+None => return Err(no_member(&ty.to_string(), name)),
                 Some(_) => return Err(Failure::unsupported(span, "a field as a function")),
             },
             (Ty::Class(owner, ..), _) => match self.compounds[*owner].members.get(name.text) {

@@ -95,7 +95,7 @@ impl Conversion {
     pub fn admit(self, from: &Ty, to: &Ty, is_inferred: bool, dialect: Dialect, span: Span) -> Result<()> {
         let refuse = |message: String| Err(Failure::rejected(span, message));
         match (self, from, to) {
-            (Conversion::Query, ..) if is_inferred && from.promotes_to(to) => {
+            (Conversion::Query, _, Ty::Int(_) | Ty::Bool) if is_inferred && from.promotes_to(to) => {
                 refuse(format!("this query is always true, since {to} holds every {from}"))
             }
             (_, Ty::Int(_), Ty::Int(_)) => Ok(()),

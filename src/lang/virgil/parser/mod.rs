@@ -145,9 +145,7 @@ impl<'a> Reader<'a> {
         let name = self.expect_name(KEYWORDS)?;
         let values = if self.eat("(") { self.list(")", Self::expression)? } else { Vec::new() };
         compound.cases.push((name, values));
-        if !self.eat(",") && !["}", ";", "{"].contains(&self.peek().text) {
-            return Err(self.expected("`,` or `}`"));
-        }
+        self.eat(",");
         Ok(())
     }
 
@@ -183,6 +181,7 @@ impl<'a> Reader<'a> {
         if body.is_err() {
             self.rewind(body_start);
             self.skip_declaration()?;
+            self.eat(";");
         }
         Ok(Function { name, is_generic, parameters, result, body, span: self.since(start.span) })
     }

@@ -3,7 +3,7 @@
 use super::Reader;
 use crate::failure::{Failure, Result};
 use crate::lang::shared::tokens::Parser;
-use crate::lang::virgil::syntax::{Case, Expression, Rounds, Statement, StatementKind};
+use crate::lang::virgil::syntax::{Case, Expression, ExpressionKind, Rounds, Statement, StatementKind};
 
 impl<'a> Reader<'a> {
     pub(super) fn statement(&mut self) -> Result<Statement<'a>> {
@@ -34,6 +34,7 @@ impl<'a> Reader<'a> {
             "for" => return self.for_loop(),
             "match" => return self.match_statement(),
             ";" => StatementKind::Block(Vec::new()),
+            _ if self.at_function() => return Err(Failure::unsupported(self.peek().span, "a function within a block")),
             "var" | "def" => StatementKind::Variables(self.variables()?),
             _ if self.eat("break") => StatementKind::Break,
             _ if self.eat("continue") => StatementKind::Continue,
@@ -45,20 +46,19 @@ impl<'a> Reader<'a> {
 
     /// A snippet may end with `if(c, a, b)`, which a comma after the condition tells from the statement.
     fn at_if_expression(&self) -> bool {
-        let (mut depth, mut has_comma, mut has_type_arguments) = (0usize, false, false);
+        let (mut brackets, mut type_arguments) = (0usize, 0usize);
         for token in (1..).map(|ahead| self.peek_at(ahead)) {
             match token.text {
-                "(" | "[" => depth += 1,
-                "," if depth == 1 => has_comma = true,
-                ")" | "]" if depth > 1 => depth -= 1,
+                "(" | "[" => brackets += 1,
+                ")" | "]" if brackets > 1 => brackets -= 1,
+                "<" if token.touches_previous => type_arguments += 1,
+                ">" | ">>" | ">>>" => type_arguments = type_arguments.saturating_sub(token.text.len()),
+                "," if brackets == 1 && type_arguments == 0 => return true,
                 ")" | "]" | "" | ";" | "{" => break,
-                // The comma was between type arguments.
-                ">" | ">>" if token.touches_previous && depth == 1 && has_type_arguments => has_comma = false,
-                "<" => has_type_arguments = token.touches_previous && !has_comma,
                 _ => {}
             }
         }
-        has_comma
+        false
     }
 
     /// A keyword, then an expression in parentheses.
@@ -100,13 +100,13 @@ impl<'a> Reader<'a> {
     }
 
     fn case(&mut self) -> Result<Case<'a>> {
-        let patterns = match self.eat("_") {
-            true => self.expect("=>").map(|_| Vec::new())?,
-            false => self.list("=>", |reader| match reader.peek_at(1).text {
-                ":" | "(" => Err(Failure::unsupported(reader.peek().span, "a pattern that binds a name")),
-                _ => reader.unary(),
-            })?,
-        };
+        let mut patterns = self.list("=>", |reader| match reader.peek_at(1).text {
+            ":" | "(" => Err(Failure::unsupported(reader.peek().span, "a pattern that binds a name")),
+            _ => reader.unary(),
+        })?;
+        if patterns.iter().any(|pattern| matches!(pattern.kind, ExpressionKind::Hole)) {
+            patterns.clear();
+        }
         Ok(Case { patterns, body: self.statement()? })
     }
 
