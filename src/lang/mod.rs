@@ -10,6 +10,7 @@ mod java;
 mod js;
 mod rust;
 mod samizdat;
+mod u;
 mod virgil;
 mod wa;
 
@@ -25,7 +26,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     &wa::Wa,
 
-    // u
+    &u::U,
 
     &hiko::Hiko,
 

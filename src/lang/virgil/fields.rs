@@ -93,7 +93,7 @@ impl<'a> Lowering<'a> {
                 // An initializer that calls or assigns could change what other code reads.
                 let was_used = self.fields[index].global.is_some();
                 let is_table = self.compounds[owner].syntax.kind == CompoundKind::Enum;
-if was_used || is_table || syntax.value.as_ref().is_some_and(may_have_effects) {
+                if was_used || is_table || syntax.value.as_ref().is_some_and(may_have_effects) {
                     let stop = Expr::fail(Severity::Unsupported, &failure.message, "", Type::Unit, failure.span);
                     self.fields[index].step = Some(Startup::Run(self.thunk("", failure.span, |_| Ok(stop))?));
                 }
@@ -123,8 +123,8 @@ if was_used || is_table || syntax.value.as_ref().is_some_and(may_have_effects) {
             let (ty, cases, position) = (ty?, &compound.syntax.cases, index - compound.fields.start);
             let values = cases.iter().filter_map(|(_, values)| values.get(position));
             // Cases run in turn, but each table is filled whole.
-let has_siblings = compound.fields.len() > 1;
-let cells = values.map(|value| self.check(value, &ty)).collect::<Result<Vec<_>>>()?;
+            let has_siblings = compound.fields.len() > 1;
+            let cells = values.map(|value| self.check(value, &ty)).collect::<Result<Vec<_>>>()?;
             if has_siblings && cells.iter().any(|cell| cell.has_effects) {
                 return Err(Failure::unsupported(syntax.name.span, "a call among the values of an enum's cases"));
             }

@@ -173,7 +173,9 @@ impl<'a> Lowering<'a> {
         let member = match (&value.ty, name.text) {
             (Ty::Array(_) | Ty::Range(_), "length") => Ty::Int(INT).with(length(value.expr, span)),
             (Ty::Enum(_, _, tag), "tag") => Ty::Int(*tag).with(value.expr),
-            (&Ty::Enum(owner, ..), "name") => Ty::string().with(self.case_names(owner, span)?.index(value.expr, BOUNDS, span)),
+            (&Ty::Enum(owner, ..), "name") => {
+                Ty::string().with(self.case_names(owner, span)?.index(value.expr, BOUNDS, span))
+            }
             (&(Ty::Class(owner, ..) | Ty::Enum(owner, ..)), _) => {
                 return self.member_of(owner, Some(value), name, span);
             }
@@ -228,11 +230,11 @@ impl<'a> Lowering<'a> {
             (Ty::Enum(owner, _, tag), _) => match self.compounds[*owner].members.get(name.text) {
                 Some(&Member::Case(case)) => constant(case.into(), *tag, &ty),
                 None if name.text == "count" => {
-let count = self.compounds[*owner].syntax.cases.len();
-let int = types::integer(false, count.max(1).ilog2() + 1);
-constant(count.into(), int, &Ty::Int(int))
-}
-None => return Err(no_member(&ty.to_string(), name)),
+                    let count = self.compounds[*owner].syntax.cases.len();
+                    let int = types::integer(false, count.max(1).ilog2() + 1);
+                    constant(count.into(), int, &Ty::Int(int))
+                }
+                None => return Err(no_member(&ty.to_string(), name)),
                 Some(_) => return Err(Failure::unsupported(span, "a field as a function")),
             },
             (Ty::Class(owner, ..), _) => match self.compounds[*owner].members.get(name.text) {
