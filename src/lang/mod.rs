@@ -4,6 +4,7 @@ mod language;
 mod options;
 pub mod shared;
 
+mod c;
 mod go;
 mod hiko;
 mod java;
@@ -32,7 +33,8 @@ pub static LANGUAGES: &[&dyn Language] = &[
 
     &samizdat::Samizdat,
 
-    // c, cpp
+    &c::C,
+    &c::CPP,
 
     &rust::Rust,
 

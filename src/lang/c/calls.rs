@@ -1,0 +1,320 @@
+//! Calls: choosing among overloads, and passing arguments.
+
+use super::conversions::is_null;
+use super::initializers::blank;
+use super::names::{Binding, Callee, Path, SpaceId};
+use super::operators::{BOUNDS, has_changes};
+use super::reader::Reader;
+use super::records::CONSTRUCTOR;
+use super::templates::Argument;
+use super::types::{Category, Container, Kind, Ty, Value};
+use super::variables::referent;
+use crate::failure::{Failure, Outcome, Result};
+use crate::ir::{Expr, ExprKind, FloatType, Local};
+use crate::lang::shared::tokens::Parser;
+use crate::lang::shared::{Front, wrong_argument_count};
+use crate::source::Span;
+
+/// How well an argument suits a parameter, best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Match {
+    Exact,
+    AddsConst,
+    Promotion,
+    Conversion,
+    Constructor,
+}
+
+/// A call before its function is chosen.
+pub struct Call {
+    pub object: Option<Value>,
+    pub template_arguments: Vec<Argument>,
+    pub arguments: Vec<Value>,
+    pub span: Span,
+}
+
+impl Call {
+    pub fn new(object: Option<Value>, arguments: Vec<Value>, span: Span) -> Call {
+        Call { object, template_arguments: Vec::new(), arguments, span }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn arguments(&mut self) -> Result<Vec<Value>> {
+        self.separated("(", ")", Self::assignment)
+    }
+
+    /// A function that the program declares but does not define may be one of the library's.
+    pub fn call_named(&mut self, path: Path<'a>, object: Option<Value>, start: Span) -> Result<Value> {
+        let name = path.name.text;
+        let is_defined =
+            |callee: &Callee| !matches!(callee, Callee::Function(index) if self.functions[*index].body.is_none());
+        let callees = match path.binding {
+            Some(Binding::Functions(callees)) if callees.iter().any(is_defined) || object.is_some() => callees,
+            declared => {
+                match (self.find_in(SpaceId::LIBRARY, name.trim_start_matches("__builtin_")).cloned(), declared) {
+                    (Some(Binding::Functions(callees)), _) => callees,
+                    _ if let Some(value) = self.builtin(path.name)? => return Ok(value),
+                    (_, Some(Binding::Functions(callees))) => callees,
+                    _ => return Err(self.unknown(path.name)),
+                }
+            }
+        };
+        let arguments = self.arguments()?;
+        self.call(&callees, Call { object, template_arguments: path.arguments, arguments, span: self.since(start) })
+    }
+
+    pub fn call_library(&mut self, name: &str, arguments: Vec<Value>, span: Span) -> Option<Result<Value>> {
+        let Some(Binding::Functions(callees)) = self.find_in(SpaceId::LIBRARY, name).cloned() else { return None };
+        Some(self.call(&callees, Call::new(None, arguments, span)))
+    }
+
+    pub fn call(&mut self, callees: &[Callee], call: Call) -> Result<Value> {
+        let index = match callees {
+            [Callee::Function(only)] => *only,
+            _ => self.choose_overload(callees, &call)?,
+        };
+        let Call { object, mut arguments, span, .. } = call;
+        let id = self.function_id(index, span)?;
+        let function = self.functions[index].clone();
+        if let Some(failure) =
+            function.failure.filter(|_| function.signature.is_variadic || function.signature.result.has_auto())
+        {
+            return Err(failure);
+        }
+        let given = arguments.len();
+        for parameter in function.parameters.iter().skip(given) {
+            let Some(default) = parameter.default else { break };
+            arguments.push(self.visit(default, function.space, Self::assignment)?);
+        }
+        if arguments.len() != function.parameters.len() {
+            return Err(wrong_argument_count(&function.name, function.parameters.len(), given, span));
+        }
+        let (mut passed, before) = self.pass(arguments, &function.signature.parameters)?;
+        if function.receiver.is_some() {
+            let object = object.map_or_else(|| self.this_object(span), Ok)?;
+            self.require_complete(&object.ty, span)?;
+            let object = self.materialize(object);
+            passed.insert(0, self.address(object, span)?.expr);
+        }
+        let result = function.signature.result.clone();
+        if result.has_auto() {
+            return Err(Failure::unsupported(span, "a recursive call whose result is `auto`"));
+        }
+        Ok(referent(Value::new(Expr::call(id, passed, result.lower(), span).after(before), result)))
+    }
+
+    /// The arguments, converted, and statements that come first. Where their order shows, gcc runs the last first.
+    pub fn pass(&mut self, arguments: Vec<Value>, parameters: &[Ty]) -> Result<(Vec<Expr>, Vec<Expr>)> {
+        let mut passed = arguments
+            .into_iter()
+            .zip(parameters)
+            .map(|(argument, ty)| self.convert(argument, ty))
+            .collect::<Result<Vec<_>>>()?;
+        let mut before = Vec::new();
+        let changes =
+            |argument: &Expr| if self.machine.is_cpp { has_changes(self, argument) } else { self.is_impure(argument) };
+        if passed.iter().filter(|argument| argument.known.is_none()).count() > 1 && passed.iter().any(changes) {
+            passed = passed.into_iter().rev().map(|argument| self.builder.keep(argument, &mut before)).collect();
+            passed.reverse();
+        }
+        Ok((passed, before))
+    }
+
+    fn choose_overload(&mut self, callees: &[Callee], call: &Call) -> Result<usize> {
+        let mut viable = Vec::new();
+        for &callee in callees {
+            let index = match callee {
+                Callee::Function(index) if call.template_arguments.is_empty() && self.is_declared_yet(index) => {
+                    Some(index)
+                }
+                Callee::Function(_) => None,
+                Callee::Template(template) => self.instantiate_for(template, call)?,
+            };
+            if let Some((index, matches)) = index.and_then(|index| Some((index, self.matches(index, call)?))) {
+                viable.push((index, matches, matches!(callee, Callee::Template(_))));
+            }
+        }
+        let beats = |(_, own, is_template): &(usize, Vec<Match>, bool),
+                     (_, other, other_is_template): &(usize, Vec<Match>, bool)| {
+            own.iter().zip(other).all(|(own, other)| own <= other) && (own != other || is_template < other_is_template)
+        };
+        let best = viable.iter().find(|own| viable.iter().all(|other| own.0 == other.0 || beats(own, other)));
+        best.map(|best| best.0).ok_or_else(|| {
+            let types: Vec<_> = call.arguments.iter().map(|argument| argument.ty.to_string()).collect();
+            Failure::new(
+                Outcome::Unsupported,
+                call.span,
+                format!("no one overload suits the arguments ({})", types.join(", ")),
+            )
+        })
+    }
+
+    /// Bodies are read late, but must not see the overloads that follow them. Members and templates do see them.
+    fn is_declared_yet(&self, index: usize) -> bool {
+        let function = &self.functions[index];
+        let takes_class = function.signature.parameters.iter().any(|ty| ty.referred().class().is_some());
+        function.position < self.position() || takes_class || self.spaces[function.space.0].class.is_some()
+    }
+
+    fn matches(&self, index: usize, call: &Call) -> Option<Vec<Match>> {
+        let function = &self.functions[index];
+        function.parameters.get(call.arguments.len()..)?.iter().all(|rest| rest.default.is_some()).then_some(())?;
+        let object = call.object.as_ref().map(|object| &object.ty).or(self
+            .frame
+            .this
+            .as_ref()
+            .and_then(|(_, this)| this.pointee()));
+        let receiver = function
+            .receiver
+            .as_ref()
+            .zip(object)
+            .map_or(Some(Match::Exact), |(own, object)| constness(object, own))?;
+        let arguments = call
+            .arguments
+            .iter()
+            .zip(&function.signature.parameters)
+            .map(|(argument, ty)| self.suitability(argument, ty));
+        arguments.chain([Some(receiver)]).collect()
+    }
+
+    fn suitability(&self, argument: &Value, parameter: &Ty) -> Option<Match> {
+        let (from, to) = (argument.ty.decayed(), parameter.referred());
+        if parameter.is_reference() && argument.ty.is_like(to) && argument.category == Category::Place {
+            return constness(&argument.ty, to);
+        }
+        match (&from.kind, &to.kind) {
+            _ if parameter.is_reference() && !to.is_const && argument.category == Category::Place => None,
+            (Kind::Pointer(a), Kind::Pointer(b)) if a.is_like(b) => constness(a, b),
+            (Kind::Pointer(a), Kind::Pointer(b)) => {
+                constness(a, b).filter(|_| b.kind == Kind::Void).map(|_| Match::Conversion)
+            }
+            _ if from.is_like(to) => Some(Match::Exact),
+            (Kind::Float(FloatType::F32), Kind::Float(_)) => Some(Match::Promotion),
+            _ if from.is_integer() && self.promoted_type(&from).kind == to.kind => Some(Match::Promotion),
+            _ if from.is_arithmetic() && to.is_arithmetic() => Some(Match::Conversion),
+            (Kind::Pointer(_), Kind::Bool) => Some(Match::Conversion),
+            (_, Kind::Pointer(_)) => is_null(argument).then_some(Match::Conversion),
+            (
+                Kind::Pointer(a) | Kind::Container(_, a),
+                Kind::Container(Container::Span | Container::String | Container::StringView, b),
+            ) => a.is_like(b).then_some(Match::Constructor),
+            (_, Kind::Record(..)) => (!self.is_aggregate(to)).then_some(Match::Constructor),
+            _ => None,
+        }
+    }
+
+    pub fn function_value(&mut self, index: usize, span: Span) -> Result<Value> {
+        let id = self.function_id(index, span)?;
+        if self.functions[index].receiver.is_some() {
+            return Err(Failure::unsupported(span, "a pointer to a method"));
+        }
+        let ty = Ty::from(Kind::Function(self.functions[index].signature.clone()));
+        Ok(Value::new(Expr::new(ExprKind::Closure(id, Vec::new()), ty.lower(), span), ty))
+    }
+
+    /// Calls a pointer to a function, a lambda, or an object that has `operator()`.
+    pub fn call_value(&mut self, callee: Value, start: Span) -> Result<Value> {
+        let arguments = self.arguments()?;
+        let span = self.since(start);
+        let signature = match &callee.ty.pointee().unwrap_or(&callee.ty).kind {
+            Kind::Function(signature) if !signature.is_variadic && signature.parameters.len() == arguments.len() => {
+                signature.clone()
+            }
+            Kind::Function(_) => {
+                return Err(Failure::unsupported(span, "a call whose arguments are not those of its pointer"));
+            }
+            Kind::Record(..) if self.machine.is_cpp => {
+                return self.overloaded_operator("()", [vec![callee], arguments].concat(), span);
+            }
+            _ => return Err(self.wrong_operand(&callee, "a function")),
+        };
+        let (arguments, before) = self.pass(arguments, &signature.parameters)?;
+        let call = Expr::new(
+            ExprKind::CallValue { callee: callee.expr.into(), arguments, check: BOUNDS },
+            signature.result.lower(),
+            span,
+        );
+        Ok(referent(Value::new(call.after(before), signature.result.clone())))
+    }
+
+    pub fn call_constructor(&mut self, ty: &Ty, arguments: Vec<Value>, is_zeroed: bool, span: Span) -> Result<Expr> {
+        let constructors = ty.class().and_then(|class| self.find_in(self.records[&class].space, CONSTRUCTOR)).cloned();
+        let Some(Binding::Functions(constructors)) = constructors else {
+            return Err(Failure::unsupported(span, format!("making `{ty}` from these arguments")));
+        };
+        let mut statements = Vec::new();
+        let object = self.builder.keep(blank(ty.lower(), is_zeroed, span), &mut statements);
+        statements.push(
+            self.call(&constructors, Call::new(Some(Value::place(object.clone(), ty.unqualified())), arguments, span))?
+                .expr,
+        );
+        Ok(object.after(statements))
+    }
+
+    /// An operator that has an object of a class among its operands.
+    pub fn overloaded_operator(&mut self, symbol: &str, mut operands: Vec<Value>, span: Span) -> Result<Value> {
+        let name = format!("operator{symbol}");
+        let spaces: Vec<_> =
+            operands.iter().map(|operand| operand.ty.class().map(|class| self.records[&class].space)).collect();
+        if spaces.iter().all(Option::is_none) {
+            return self.container_operator(symbol, operands, span);
+        }
+        if let Some(Binding::Functions(members)) = spaces[0].and_then(|space| self.find_in(space, &name)).cloned() {
+            let object = operands.remove(0);
+            return self.call(&members, Call::new(Some(object), operands, span));
+        }
+        let mut beside =
+            spaces.into_iter().flatten().filter_map(|space| self.find_from(self.spaces[space.0].parent?, &name));
+        match beside.next().or_else(|| self.find(&name)).cloned() {
+            Some(Binding::Functions(functions)) => self.call(&functions, Call::new(None, operands, span)),
+            _ => Err(Failure::unsupported(span, format!("`{symbol}` on `{}`", operands[0].ty))),
+        }
+    }
+
+    /// A lambda shares the variables that it uses, so one that would copy a variable is read only if that is constant.
+    pub fn lambda(&mut self) -> Result<Value> {
+        let start = self.peek().span;
+        let captures = self.separated("[", "]", |this| {
+            let is_shared = this.eat("&") || this.at("this");
+            let is_constant = matches!(this.find(this.peek().text), Some(Binding::Variable(_, ty, _)) if ty.is_const);
+            if this.at_word() || this.at("=") {
+                this.advance();
+            }
+            Ok(is_shared || is_constant)
+        })?;
+        if captures.contains(&false) {
+            return Err(Failure::unsupported(self.since(start), "capturing by copy"));
+        }
+        let parameters = if self.at("(") { self.parameters()?.0 } else { Vec::new() };
+        while self.eat("constexpr") || self.eat("noexcept") {}
+        let mut result = if self.eat("->") { self.type_name()? } else { Kind::Auto.into() };
+        let locals =
+            parameters.iter().map(|parameter| Local::new(&parameter.name, parameter.ty.lower(), parameter.span));
+        let id = self.builder.declare_function("lambda", locals.collect(), result.lower(), start);
+        let receiver = self.frame.this.clone();
+        let closure = self.in_new_frame(|this| {
+            this.frame.this = receiver;
+            let closure = this.closure(id, |this| {
+                this.in_block(|this| {
+                    this.bind_parameters(&parameters, 0)?;
+                    this.body_returning(result.clone(), "", Vec::new())
+                })
+            })?;
+            result = this.frame.result.take().unwrap_or(Kind::Void.into());
+            Ok(closure)
+        })?;
+        self.builder.program[id].result = result.lower();
+        let ty = super::declarators::function_type(&parameters, result, false).pointer();
+        Ok(Value::new(closure.retyped(ty.lower()), ty))
+    }
+}
+
+/// Binding a reference or pointer may add `const`, but not drop it.
+fn constness(from: &Ty, to: &Ty) -> Option<Match> {
+    match (from.is_const, to.is_const) {
+        (true, false) => None,
+        (false, true) => Some(Match::AddsConst),
+        _ => Some(Match::Exact),
+    }
+}
