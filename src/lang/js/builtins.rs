@@ -108,6 +108,14 @@ impl<'a> Lowering<'a> {
         if let Some(value) = constant(path) {
             return Ok(number(value, span));
         }
+        self.runtime.makes_objects = true;
+        if let Some(name @ ("iterator" | "toStringTag")) = path.strip_prefix("Symbol.") {
+            return self.library("new_symbol", vec![self.string(name, span)], span);
+        }
+        // A file is loaded as a module, never as the main program.
+        if path == "require.main" {
+            return self.library("new_object", Vec::new(), span);
+        }
         if !is_function(path) {
             let is_object = !path.contains('.') || path.ends_with(".prototype");
             return if is_object { self.library("opaque", Vec::new(), span) } else { Err(unknown(path, span)) };
@@ -150,7 +158,8 @@ impl<'a> Lowering<'a> {
         if let ("require", [name]) = (path, arguments) {
             return self.require(peel(*name));
         }
-        self.runtime.makes_objects |= path == "Buffer.from" || path.starts_with("Object.");
+        self.runtime.makes_objects |=
+            path == "Buffer.from" || path.starts_with("Object.") || path.starts_with("String");
         if path == "Object.freeze" {
             self.track_frozen_arrays()?;
         }
@@ -273,12 +282,19 @@ impl<'a> Lowering<'a> {
                 let operands = vec![self.global_object(span)?, self.string(name, span)];
                 self.library("own_value", operands, span)?
             }
+            None if let Some(key) = node
+                .optional("property")
+                .filter(|key| LIBRARY.has(&format!("method_{}", key.text())) && !name.contains("?.")) =>
+            {
+                let operands = vec![self.expression(node.field("object")?)?, self.string(key.text(), span)];
+                return self.library("type_of_member", operands, span);
+            }
             _ => self.expression(node)?,
         };
         self.library("operator_typeof", vec![value], span)
     }
 
-    /// Adding a name to a built-in is harmless, since reading it back is unsupported; so is a polyfill that is not used.
+    /// A name may be added to a built-in, but what we model may only be replaced by itself, as a polyfill does.
     pub fn assign_to_builtin(&mut self, path: &str, source: Node<'a>, span: Span) -> Result<Expr> {
         let is_modelled = is_function(path) || constant(path).is_some();
         if is_modelled && self.builtin_path(peel(source)).as_deref() != Some(path) {
@@ -287,7 +303,8 @@ impl<'a> Lowering<'a> {
         if path.starts_with("Object.prototype.") {
             return Err(Failure::unsupported(span, "adding to `Object.prototype`"));
         }
-        self.expression(source)
+        let value = self.expression(source)?;
+        if path.contains(".prototype.") { self.add_to_prototype(path, value, span) } else { Ok(value) }
     }
 
     pub fn undeclared(&mut self, name: &str, span: Span) -> Result<Expr> {

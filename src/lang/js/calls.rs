@@ -99,7 +99,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<Expr> {
         let object = self.operand(callee, "object", exit)?;
         self.runtime.makes_objects |=
-            callee.optional("property").is_some_and(|name| matches!(name.text(), "subarray" | "slice"));
+            callee.optional("property").is_some_and(|name| matches!(name.text(), "subarray" | "slice" | "keys"));
         let is_super = callee.field("object")?.kind() == "super";
         let name = callee.optional("property").map(Node::text);
         let native = name.filter(|name| !is_super && LIBRARY.has(&format!("method_{name}")));

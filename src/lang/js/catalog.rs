@@ -17,6 +17,8 @@ pub struct Choice<'a> {
     pub name: String,
     /// The function or class that the file's loading makes.
     pub definition: Node<'a>,
+    /// The function that says what arguments that takes, if one does.
+    pub signature: Option<Node<'a>>,
     /// Where that is given its name. Of several places, the last to run counts.
     pub sites: Vec<Node<'a>>,
     /// What is called on the result of `definition`, if that is a constructor.
@@ -35,6 +37,12 @@ pub fn choose<'a>(root: Node<'a>, wanted: Option<&str>) -> Result<Choice<'a>> {
     catalog.statement(root, 0);
     catalog.add_constructed();
     let offers = catalog.offers(wanted.is_some());
+    if let Some(name) = wanted.filter(|name| offers.iter().all(|offer| offer.name != *name)) {
+        let sites: Vec<_> = catalog.computed.iter().filter(|(path, _)| path == name).map(|(_, site)| *site).collect();
+        if let [.., definition] = sites[..] {
+            return Ok(Choice { name: name.to_owned(), definition, signature: None, sites, step: None });
+        }
+    }
     let has_default = offers.iter().any(|offer| offer.name == DEFAULT);
     let names: Vec<_> = offers.iter().map(|offer| offer.name.as_str()).collect();
     let chosen = choose_function(wanted.or(has_default.then_some(DEFAULT)), &names);
@@ -51,7 +59,14 @@ pub fn choose<'a>(root: Node<'a>, wanted: Option<&str>) -> Result<Choice<'a>> {
         let closure = catalog.resolve(returned(definition)?).filter(|node| syntax::is_function(*node))?;
         Some(Step { method: None, definition: closure })
     });
-    Ok(Choice { name: offer.name.clone(), definition, sites: namesakes.iter().map(|item| item.site).collect(), step })
+    let signature = catalog.lineage(definition).find_map(syntax::code_of).or(Some(definition));
+    Ok(Choice {
+        name: offer.name.clone(),
+        definition,
+        signature,
+        sites: namesakes.iter().map(|item| item.site).collect(),
+        step,
+    })
 }
 
 #[derive(Default)]
@@ -59,6 +74,8 @@ struct Catalog<'a> {
     items: Vec<Item<'a>>,
     /// The functions and classes that have plain names, including those within constructors.
     named: FxHashMap<&'a str, Node<'a>>,
+    /// The results of calls, any of which may be a function.
+    computed: Vec<(String, Node<'a>)>,
 }
 
 struct Item<'a> {
@@ -115,6 +132,16 @@ impl<'a> Catalog<'a> {
             "return_statement" => node.children().into_iter().for_each(|value| self.value(&[], value, depth + 1)),
             _ if is_definition(node) => {
                 node.optional("name").into_iter().for_each(|name| self.value(&[name.text()], node, depth))
+            }
+            "internal_module" => {
+                let (first, Some(name), Some(body)) = (self.items.len(), node.optional("name"), node.optional("body"))
+                else {
+                    return;
+                };
+                self.statement(body, depth + 1);
+                for item in &mut self.items[first..] {
+                    item.name = format!("{}.{}", name.text(), item.name);
+                }
             }
             "array" => {}
             _ => node.children().into_iter().for_each(|child| self.statement(child, depth + 1)),
@@ -173,7 +200,12 @@ impl<'a> Catalog<'a> {
                     self.add(path, value);
                 }
             }
-            _ => self.statement(value, depth + 1),
+            _ => {
+                if value.kind() == "call_expression" && !path.is_empty() {
+                    self.computed.push((path.join("."), value));
+                }
+                self.statement(value, depth + 1);
+            }
         }
     }
 
@@ -204,15 +236,19 @@ impl<'a> Catalog<'a> {
         }
     }
 
+    /// A definition, and the classes that it extends in turn.
+    fn lineage(&self, definition: Node<'a>) -> impl Iterator<Item = Node<'a>> {
+        std::iter::successors(Some(definition), |class| self.resolve(super::objects::parent_of(*class)?)).take(DEEPEST)
+    }
+
     fn methods(&mut self, definition: Node<'a>) -> Vec<(&'a str, Node<'a>)> {
         let mut methods = Vec::new();
-        let mut class = Some(definition).filter(|node| syntax::is_class(*node));
-        for _ in 0..DEEPEST {
-            let Some(body) = class.and_then(|class| class.optional("body")) else { break };
-            let is_inherited = class.is_some_and(|class| class.id() != definition.id());
-            let members = body.children().into_iter().filter(|member| !is_inherited || member.part("static").is_none());
+        let built = returned(definition).and_then(|value| self.resolve(value.optional("constructor")?));
+        for class in self.lineage(built.unwrap_or(definition)).filter(|node| syntax::is_class(*node)) {
+            let members = class.optional("body").map(Node::children).unwrap_or_default();
+            let members =
+                members.into_iter().filter(|member| class.id() == definition.id() || member.part("static").is_none());
             methods.extend(members.filter_map(keyed).filter(|(name, _)| *name != "constructor"));
-            class = class.and_then(super::objects::parent_of).and_then(|parent| self.resolve(parent));
         }
         let Some(maker) = syntax::code_of(definition) else { return methods };
         let made = returned(maker).filter(|node| node.kind() == "object");

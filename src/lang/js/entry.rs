@@ -7,11 +7,11 @@ use super::loading;
 use super::lowering::{Context, Lowering, Watch, undefined, untyped};
 use super::modules::{Files, Module, Shelf};
 use super::runtime::Runtime;
-use super::syntax::{self, Formal};
+use super::syntax;
 use super::usage::{Usage, Use};
 use super::variables::body_declarations;
 use crate::failure::{Failure, Result};
-use crate::ir::{Constructor, Entry, Expr, FunctionId, Local, Name, Parameter, Shape, Startup, Type};
+use crate::ir::{Constructor, Entry, Expr, FunctionId, Local, Name, Parameter, Shape, Startup, Type, Yields};
 use crate::lang::shared::tree::Node;
 use crate::lang::shared::{Builder, Front};
 use crate::lang::{Lowered, Request, Target};
@@ -40,6 +40,7 @@ pub fn lower(dialect: Dialect, request: &Request<'_>, sources: &mut Sources) -> 
             lowering.call_entry(root, call, inputs)?
         }
     };
+    lowering.add_deferred(&entry)?;
     let mut program = lowering.builder.program;
     program.startup.extend(load.map(Startup::Run));
     Ok(Lowered { program, entry })
@@ -88,11 +89,7 @@ impl<'a> Lowering<'a> {
         self.builder.open(function);
         let mut steps = Vec::new();
         if let Some(holder) = self.watch.as_ref().map(|watch| watch.holder) {
-            steps.push(self.global(holder, Span::NONE).assign(
-                undefined(Span::NONE),
-                crate::ir::Yields::Nothing,
-                Span::NONE,
-            ));
+            steps.push(self.global(holder, Span::NONE).assign(undefined(Span::NONE), Yields::Nothing, Span::NONE));
         }
         steps.extend(self.load(root, plan)?);
         let is_needed = !steps.is_empty();
@@ -107,10 +104,10 @@ impl<'a> Lowering<'a> {
         shapes: Option<&[Shape]>,
     ) -> Result<(Entry, Option<FunctionId>)> {
         let (callee, load) = self.load_choice(root, choice)?;
-        let formals = formals_of(choice.definition);
+
         let span = choice.definition.span();
         let Some(step) = choice.step else {
-            let parameters = self.entry_parameters(&formals, shapes);
+            let parameters = self.entry_parameters(choice.signature, shapes);
             let function = match callee {
                 Callee::Direct(Callable { function, arity })
                     if arity == Some(parameters.len())
@@ -125,7 +122,7 @@ impl<'a> Lowering<'a> {
             };
             return Ok((Entry { function, parameters, constructor: None, result_name: None }, load));
         };
-        let parameters = self.entry_parameters(&formals, shapes);
+        let parameters = self.entry_parameters(choice.signature, shapes);
         let is_new = syntax::is_class(choice.definition)
             || step.method.is_some() && syntax::implicit_parameters(choice.definition).0;
         let build = |this: &mut Self, arguments| Ok(this.enter(callee, is_new, arguments, span)?.retyped(Type::Any));
@@ -172,7 +169,7 @@ impl<'a> Lowering<'a> {
 
     /// The call that is made on what a constructor built.
     fn step_entry(&mut self, name: &str, step: Step<'a>, shapes: Option<&[Shape]>) -> Result<Entry> {
-        let (parameters, span) = (self.entry_parameters(&formals_of(step.definition), shapes), step.definition.span());
+        let (parameters, span) = (self.entry_parameters(Some(step.definition), shapes), step.definition.span());
         self.runtime.makes_objects = true;
         let function =
             self.generate(name, [untyped(&["this"]), locals(&parameters)].concat(), span, |this, mut arguments| {
@@ -234,10 +231,6 @@ fn top_level_name<'a>(root: Node<'a>, choice: &Choice<'a>) -> Option<&'a str> {
         site.kind() == "identifier" && gives_site(&syntax::sole_expression(statement).unwrap_or(statement));
     let ignores_holder = !syntax::implicit_parameters(choice.definition).0;
     (is_passed_on && ignores_holder && choice.sites.len() == 1).then(|| site.text())
-}
-
-fn formals_of(definition: Node<'_>) -> Vec<Formal<'_>> {
-    syntax::code_of(definition).map(syntax::formals).unwrap_or_default()
 }
 
 fn locals(parameters: &[Parameter]) -> Vec<Local> {

@@ -60,7 +60,10 @@ impl<'a> Lowering<'a> {
             "true" | "false" => Ok(Expr::bool(node.kind() == "true", span)),
             "null" => Ok(Expr::new(ExprKind::Null, Type::Any, span)),
             "undefined" | "identifier" | "shorthand_property_identifier" | "this" => self.read_name(node.text(), span),
-            "regex" => self.library("opaque", Vec::new(), span),
+            "regex" => {
+                self.runtime.makes_objects = true;
+                self.library("opaque", Vec::new(), span)
+            }
             "array" => self.array_literal(node),
             "object" => self.object_literal(node),
             "member_expression" | "subscript_expression" | "call_expression" => self.chain(node),
@@ -146,10 +149,10 @@ impl<'a> Lowering<'a> {
 
     /// A value that can be read twice, so long as nothing is stored between the reads.
     pub fn reusable(&mut self, value: Expr, before: &mut Vec<Expr>) -> Expr {
-        if matches!(value.kind, ExprKind::Local(_) | ExprKind::Global(_)) {
-            value
-        } else {
-            self.builder.keep(value, before)
+        match (&value.kind, &value.known) {
+            (ExprKind::Local(_) | ExprKind::Global(_), _) => value,
+            (_, Some(known)) => Expr::literal(known.clone(), value.ty, value.span),
+            _ => self.builder.keep(value, before),
         }
     }
 
@@ -165,6 +168,13 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn property(&mut self, object: Expr, name: &str, span: Span) -> Result<Expr> {
+        if name == "constructor" {
+            let mut operands = vec![object];
+            for class in ["String", "Array", "Number"] {
+                operands.push(self.builtin_value(class, span)?);
+            }
+            return self.library("constructor_of", operands, span);
+        }
         let native = format!("property_{name}");
         if super::runtime::LIBRARY.has(&native) {
             return self.library(&native, vec![object], span);

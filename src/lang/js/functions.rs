@@ -99,6 +99,7 @@ impl<'a> Lowering<'a> {
 
     fn wrap_closure(&mut self, closure: Expr, arity: Option<usize>, node: Node<'a>) -> Result<Expr> {
         let span = node.span();
+        self.runtime.makes_objects = true;
         let can_construct = Expr::bool(matches!(node.kind(), "function_declaration" | "function_expression"), span);
         self.library("new_function", vec![closure, arity.map_or_else(|| undefined(span), count), can_construct], span)
     }
@@ -187,6 +188,9 @@ impl<'a> Lowering<'a> {
             return Ok(Vec::new());
         }
         if syntax::implicit_parameters(node).1 {
+            if !self.context.is_strict && syntax::links_arguments(node) {
+                return Err(Failure::unsupported(span, "using `arguments` while assigning to a parameter"));
+            }
             self.bind_parameter("arguments", 1, span);
         }
         if !self.context.is_strict {

@@ -92,7 +92,8 @@ impl<'a> Planner<'a> {
                     pending.extend(self.declarers.get(name).into_iter().flatten());
                 }
                 self.users.entry(name).or_default().push((index, how));
-                if how == Use::Assign {
+                // What escapes may be given elements that are objects.
+                if how == Use::Assign || how == Use::Escape && self.contents.get(name) == Some(&Content::Flat) {
                     self.contents.remove(name);
                 }
             }
@@ -106,6 +107,7 @@ impl<'a> Planner<'a> {
         for (&index, usage) in &self.usages {
             let changes = |(name, how): (&&str, &Use)| match *name {
                 "eval" => true,
+                "process" => false,
                 name => *how == Use::Assign && builtins::is_global(name) && !self.declarers.contains_key(name),
             };
             if usage.free.iter().any(changes) || is_bare_import(self.statements[index]) {

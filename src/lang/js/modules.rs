@@ -206,17 +206,40 @@ impl<'a> Lowering<'a> {
             steps.push(self.library("export_all", operands, span)?);
         }
         for (name, alias) in exported_names(statement) {
-            let value = match (&source, self.slot(name.text())) {
-                (Some(source), _) => {
-                    self.library("imported", vec![source.clone(), self.string(name.text(), span)], span)?
-                }
-                (None, Some(slot)) if self.never_changes(slot) => self.read_name(name.text(), span)?,
-                // An importer would see later changes, which a copy does not show.
-                (None, _) => self.library("opaque", Vec::new(), span)?,
+            let value = match &source {
+                Some(source) => self.library("imported", vec![source.clone(), self.string(name.text(), span)], span)?,
+                None => self.exported_value(name)?,
             };
             steps.push(self.export_as(alias, value)?);
         }
         Ok(())
+    }
+
+    /// A TypeScript namespace: an object of what its body exports.
+    pub fn namespace(&mut self, node: Node<'a>) -> Result<Expr> {
+        let (name, statements, span) = (node.field("name")?, node.field("body")?.children(), node.span());
+        let object = self.library("new_object", Vec::new(), span)?;
+        let mut steps = vec![self.initialize(name, object)?];
+        let object = self.read_name(name.text(), span)?;
+        let lower = |this: &mut Self| {
+            let mut steps = this.sequence(&statements)?;
+            let exports = statements.iter().filter(|statement| statement.kind() == "export_statement");
+            for (name, alias) in exports.flat_map(|&statement| exported_names(statement)) {
+                let value = this.exported_value(name)?;
+                steps.push(this.set_property(object.clone(), alias, value, name.span())?);
+            }
+            Ok(steps)
+        };
+        steps.extend(self.scoped(|this| this.with_declarations(body_declarations(&statements), lower))?);
+        Ok(Expr::block(steps, span))
+    }
+
+    /// Whoever imports a variable sees it change, which a copy would not show.
+    fn exported_value(&mut self, name: Node<'a>) -> Result<Expr> {
+        match self.slot(name.text()) {
+            Some(slot) if self.never_changes(slot) => self.read_name(name.text(), name.span()),
+            _ => self.library("opaque", Vec::new(), name.span()),
+        }
     }
 
     fn export_as(&mut self, name: &str, value: Expr) -> Result<Expr> {

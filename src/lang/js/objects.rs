@@ -64,6 +64,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn class(&mut self, node: Node<'a>) -> Result<Expr> {
+        self.runtime.makes_objects = true;
         let was_strict = std::mem::replace(&mut self.context.is_strict, true);
         let class = self.scoped(|this| this.class_in_scope(node));
         self.context.is_strict = was_strict;

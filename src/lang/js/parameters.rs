@@ -4,18 +4,22 @@ use super::functions::plain_name;
 use super::lowering::{Lowering, NUMBER};
 use super::operators::fits_number;
 use super::runtime::element_of;
-use super::syntax::Formal;
+use super::syntax;
 use crate::ir::{IntType, Parameter, Shape, Type};
+use crate::lang::shared::tree::Node;
 
 /// A type, the name of its class, and that of the objects within it.
 type Carrier<'a> = (Type, Option<&'a str>, Option<&'a str>);
 
 impl Lowering<'_> {
-    /// One parameter for each shape, or without shapes for each formal. A rest parameter takes any number.
-    pub fn entry_parameters(&self, formals: &[Formal<'_>], shapes: Option<&[Shape]>) -> Vec<Parameter> {
+    /// One parameter for each shape, or without shapes for each formal. A function that is not known, or that gathers its
+    /// arguments, takes any number.
+    pub fn entry_parameters(&self, function: Option<Node<'_>>, shapes: Option<&[Shape]>) -> Vec<Parameter> {
+        let formals = function.map(syntax::formals).unwrap_or_default();
+        let is_open = function.is_none_or(|function| formals.is_empty() && syntax::implicit_parameters(function).1);
         let rest = formals.last().filter(|formal| formal.is_rest);
         let count = match shapes {
-            Some(shapes) if rest.is_some() => shapes.len(),
+            Some(shapes) if rest.is_some() || is_open => shapes.len(),
             Some(shapes) => shapes.len().min(formals.len()),
             None => formals.len() - usize::from(rest.is_some()),
         };

@@ -3,7 +3,8 @@
 use super::lowering::{Lowering, NUMBER, count, undefined, untyped};
 use crate::failure::Result;
 use crate::ir::{
-    Check, Class, ClassId, Encoding, Expr, Field, FloatType, Form, FunctionId, GlobalId, IntType, MemoryOp, Name, Type,
+    Check, Class, ClassId, Encoding, Entry, Expr, ExprKind, Field, FloatType, Form, FunctionId, GlobalId, IntType,
+    LocalId, MemoryOp, Name, Severity, Type,
 };
 use crate::lang::shared::{Builder, Library};
 use crate::source::Span;
@@ -43,7 +44,9 @@ const TYPED_ARRAYS: [(&str, Type); 12] = [
 ];
 
 /// The library's files say what the fields hold.
-const RECORDS: [(&str, &[&str]); 8] = [
+const RECORDS: [(&str, &[&str]); 10] = [
+    ("Symbol", &["key"]),
+    ("Iterator", &["items"]),
     ("Object", &["prototype", "keys", "values", "flags", "is_closed", "code", "arity", "construction"]),
     ("Accessor", &["getter", "setter"]),
     ("Opaque", &[]),
@@ -52,6 +55,16 @@ const RECORDS: [(&str, &[&str]); 8] = [
     ("DataView", &["bytes", "whole"]),
     ("TextEncoder", &[]),
     ("TextDecoder", &[]),
+];
+
+/// The library functions through which arithmetic and indexing reach all the rest, and how many parameters each has.
+const DEFERRED: [(&str, usize); 6] = [
+    ("to_primitive", 1),
+    ("to_string", 1),
+    ("text_to_number", 1),
+    ("text_to_bigint", 1),
+    ("object_length", 1),
+    ("named_element", 3),
 ];
 
 pub struct Runtime {
@@ -66,6 +79,10 @@ pub struct Runtime {
     global_object: Option<GlobalId>,
     /// Gives the list of frozen Arrays, or unit in a program that freezes nothing.
     frozen_arrays: FunctionId,
+    /// Gives the object that holds what the program adds to built-in prototypes, or unit if it adds nothing.
+    additions: FunctionId,
+    /// What stands in for each of [`DEFERRED`].
+    deferred: [FunctionId; DEFERRED.len()],
 }
 
 /// The type of the cells of a typed array.
@@ -89,11 +106,33 @@ impl Runtime {
         for (name, fields) in RECORDS {
             builder.class(record(name, fields.iter().map(|&field| field.into())));
         }
-        let frozen_arrays = builder.declare_function("frozen_arrays", Vec::new(), Type::Any, Span::NONE);
-        builder.program[frozen_arrays].body = undefined(Span::NONE);
-        builder.provide("frozen_arrays", frozen_arrays);
+        let [frozen_arrays, additions] = ["frozen_arrays", "additions"].map(|name| {
+            let function = builder.declare_function(name, Vec::new(), Type::Any, Span::NONE);
+            builder.program[function].body = undefined(Span::NONE);
+            builder.provide(name, function);
+            function
+        });
+        let deferred = DEFERRED.map(|(name, count)| {
+            let name = format!("deferred_{name}");
+            let function = builder.declare_function(&name, untyped(&vec![""; count]), Type::Any, Span::NONE);
+            let message = "using an array as a number, or a number as an array, is not supported";
+            builder.program[function].body = Expr::fail(Severity::Unsupported, message, "", Type::Any, Span::NONE);
+            builder.provide(&name, function);
+            function
+        });
         let (builtins, dispatchers, makes_objects, records, global_object) = Default::default();
-        Runtime { string, array, builtins, dispatchers, makes_objects, records, global_object, frozen_arrays }
+        Runtime {
+            string,
+            array,
+            builtins,
+            dispatchers,
+            makes_objects,
+            records,
+            global_object,
+            frozen_arrays,
+            additions,
+            deferred,
+        }
     }
 
     pub fn note_record<'a>(&mut self, keys: impl Iterator<Item = &'a str>) {
@@ -106,6 +145,21 @@ impl Runtime {
 }
 
 impl Lowering<'_> {
+    /// Adds the deferred part of the library, unless the program has only numbers and arrays of them.
+    pub fn add_deferred(&mut self, entry: &Entry) -> Result<()> {
+        let strings = Some(self.runtime.string);
+        let mut is_needed = self.runtime.makes_objects
+            || entry.parameters.iter().any(|parameter| parameter.class == strings || parameter.inner_class == strings);
+        for function in &self.builder.program.functions {
+            function.body.walk(&mut |expr| is_needed |= matches!(expr.kind, ExprKind::Text(..)));
+        }
+        for (function, (name, count)) in self.runtime.deferred.into_iter().zip(DEFERRED).filter(|_| is_needed) {
+            let arguments = (0..count as u32).map(|position| Expr::local(LocalId(position), Type::Any, Span::NONE));
+            self.builder.program[function].body = self.library(name, arguments.collect(), Span::NONE)?;
+        }
+        Ok(())
+    }
+
     pub fn global_object(&mut self, span: Span) -> Result<Expr> {
         let make = |this: &mut Self| this.library("new_global_object", Vec::new(), Span::NONE);
         let global = self.runtime.global_object.map_or_else(|| self.preset("globalThis", make), Ok)?;
@@ -120,6 +174,13 @@ impl Lowering<'_> {
             self.builder.program[self.runtime.frozen_arrays].body = self.global(list, Span::NONE);
         }
         Ok(())
+    }
+
+    /// Keeps a property that is added to a built-in prototype, under its whole path.
+    pub fn add_to_prototype(&mut self, path: &str, value: Expr, span: Span) -> Result<Expr> {
+        let holder = self.global_object(span)?;
+        self.builder.program[self.runtime.additions].body = holder.clone();
+        self.library("define", vec![holder, self.string(path, span), value, Expr::bool(false, span)], span)
     }
 
     pub fn needs_plain_form(&self, result: &Type) -> bool {

@@ -17,6 +17,10 @@ impl<'a> Lowering<'a> {
         let span = node.span();
         let label = || node.optional("label").map(Node::text);
         match node.kind() {
+            "internal_module" => self.namespace(node),
+            "expression_statement" if syntax::unexported(node).id() != node.id() => {
+                self.statement(syntax::unexported(node))
+            }
             "expression_statement" => self.effect(node.first_child()?),
             "lexical_declaration" | "variable_declaration" => self.declaration(node),
             "statement_block" => self.scope(node.children(), span),
@@ -123,14 +127,19 @@ impl<'a> Lowering<'a> {
         if node.part("await").is_some() {
             return Err(Failure::unsupported(span, "`for await`"));
         }
-        let is_of = syntax::operator(node) == "of";
-        let source = self.expression(node.field("right")?)?;
+        let right = peel(node.field("right")?);
+        let (source, prepare, take) = match (syntax::operator(node), entries_of(right)) {
+            ("of", Some(array)) if self.builtin_path(array).is_none() => (array, "with_entries", "entry"),
+            ("of", _) => (right, "iterable", "item"),
+            _ => (right, "enumerable_keys", "item"),
+        };
+        let source = self.expression(source)?;
         let mut before = Vec::new();
-        let source = self.library(if is_of { "iterable" } else { "enumerable_keys" }, vec![source], span)?;
+        let source = self.library(prepare, vec![source], span)?;
         let source = self.builder.keep(source, &mut before);
         let (index, element) = (self.builder.local("", Type::Integer, span), self.builder.local("", Type::Any, span));
         // The cells of a typed array are integers, so each element is read again as JavaScript sees it.
-        let item = self.library("item", vec![source.clone(), Expr::local(index, Type::Integer, span)], span)?;
+        let item = self.library(take, vec![source.clone(), Expr::local(index, Type::Integer, span)], span)?;
         let sequence = self.library("cells", vec![source], span)?;
         let repeat = Repeat::Each { index: Some(index), element, sequence, check: Check::trap("") };
 
@@ -196,6 +205,12 @@ impl<'a> Lowering<'a> {
         steps.push(no_match);
         Ok((Expr::new(ExprKind::Block(Some(label), steps), Type::Integer, span), keys))
     }
+}
+
+/// The `array` in `array.entries()`.
+fn entries_of(call: Node<'_>) -> Option<Node<'_>> {
+    let callee = call.optional("function").filter(|_| call.text().ends_with("()"))?;
+    callee.optional("object").filter(|_| callee.optional("property").is_some_and(|name| name.text() == "entries"))
 }
 
 /// Nothing catches it, so the thrown value is quoted and not built.

@@ -86,13 +86,14 @@ pub fn operator(node: Node<'_>) -> &str {
     node.optional("operator").map_or("", Node::text)
 }
 
-/// The declaration after `export`, or else the statement itself.
+/// The declaration that a statement wraps, as `export` does, or else the statement itself.
 pub fn unexported(statement: Node<'_>) -> Node<'_> {
-    if statement.kind() == "export_statement" {
-        statement.optional("declaration").unwrap_or(statement)
-    } else {
-        statement
-    }
+    let declaration = match statement.kind() {
+        "export_statement" => statement.optional("declaration"),
+        "expression_statement" => statement.part("internal_module"),
+        _ => None,
+    };
+    declaration.unwrap_or(statement)
 }
 
 /// The expression that makes up a statement.
@@ -162,9 +163,9 @@ pub fn lexical_declarations(statement: Node<'_>) -> Vec<Declaration<'_>> {
     let own_name = || statement.optional("name").into_iter().collect();
     let (keyword, names) = match statement.kind() {
         "lexical_declaration" => (keyword_of(statement), declared_by(statement)),
-        "for_in_statement" => return Vec::new(),
+
         "import_statement" => (Keyword::Const, imports(statement).into_iter().map(|(name, _)| name).collect()),
-        "enum_declaration" => (Keyword::Const, own_name()),
+        "enum_declaration" | "internal_module" => (Keyword::Const, own_name()),
         _ if is_function_declaration(statement) => (Keyword::Function, own_name()),
         _ if is_class(statement) => (Keyword::Let, own_name()),
         _ => return Vec::new(),
@@ -238,6 +239,25 @@ pub fn implicit_parameters(function: Node<'_>) -> (bool, bool) {
         });
     }
     (this, arguments)
+}
+
+/// Whether a function both assigns to a parameter and looks into `arguments`, or stores there. Outside strict mode
+/// each change shows in the other.
+pub fn links_arguments(function: Node<'_>) -> bool {
+    let parameters: Vec<_> = formals(function).iter().map(|formal| formal.pattern.text()).collect();
+    let (mut looks, mut assigns) = (false, false);
+    function.descend(|node| {
+        let target = node.optional("left").or(node.optional("argument"));
+        if let Some(target) =
+            target.filter(|_| node.kind().contains("assignment_e") || node.kind() == "update_expression")
+        {
+            assigns |= parameters.contains(&target.text()) || target.text().starts_with("arguments[");
+        }
+        looks |= node.kind() == "identifier" && node.text() == "arguments";
+        node.text() != "arguments.length"
+            && (node.id() == function.id() || node.kind() == "arrow_function" || !is_function(node))
+    });
+    looks && assigns && !parameters.is_empty()
 }
 
 /// The names in `a.b.c`, if it is nothing more.

@@ -18,7 +18,7 @@ pub struct Usage<'a> {
 pub enum Use {
     /// The value is read, and goes no further.
     Read,
-    /// An element or property is taken, which may be an object.
+    /// An element is taken, which may be an object.
     Element,
     Call,
     /// The value may be changed, or kept and changed later.
@@ -125,8 +125,8 @@ impl<'a> Survey<'a> {
         let of_object = match how {
             Use::Read => Use::Read,
             Use::Element | Use::Escape if is_length => Use::Read,
-            Use::Element | Use::Escape => Use::Element,
-            Use::Call | Use::Assign => Use::Escape,
+            Use::Element | Use::Escape if node.kind() == "subscript_expression" => Use::Element,
+            _ => Use::Escape,
         };
         // A store into a built-in counts as an assignment to it, which tells it from a call of one of its functions.
         if let (Use::Assign, Some([root, ..])) = (how, syntax::dotted(node).as_deref())
@@ -134,8 +134,7 @@ impl<'a> Survey<'a> {
         {
             self.mention(root, Use::Assign);
         }
-        let is_deep = of_object == Use::Escape && node.optional("object").is_some_and(|object| !is_name(object));
-        self.field(node, "object", if is_deep { Use::Call } else { of_object });
+        self.field(node, "object", of_object);
         self.field(node, "index", Use::Read);
     }
 

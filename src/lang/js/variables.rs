@@ -58,11 +58,14 @@ impl<'a> Lowering<'a> {
         Ok(declared.filter_map(|slot| self.hoist(slot)).chain(functions).chain(body).collect())
     }
 
-    fn declare(&mut self, &Declaration { name, keyword, .. }: &Declaration<'a>) -> Result<()> {
+    fn declare(&mut self, &Declaration { name, keyword, statement }: &Declaration<'a>) -> Result<()> {
         let Some(&earlier) = self.module.scopes.get_innermost(name.text()) else {
             self.new_slot(name.text(), keyword, name.span());
             return Ok(());
         };
+        if matches!(statement.kind(), "enum_declaration" | "internal_module") {
+            return Err(Failure::unsupported(name.span(), "merging declarations"));
+        }
         let is_lexical = |keyword| matches!(keyword, Keyword::Let | Keyword::Const);
         if is_lexical(keyword) || is_lexical(self.slots[earlier].keyword) {
             return Err(Failure::rejected(name.span(), format!("`{}` is already declared in this scope", name.text())));
