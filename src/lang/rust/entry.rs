@@ -77,6 +77,7 @@ impl<'a> Lowering<'a> {
         let body = parts.pop().unwrap_or(Expr::unit(Span::NONE)).after(parts);
         self.builder.current().result = body.ty.clone();
         self.builder.close(Ok(body))?;
+        self.check_deferred(function)?;
         self.entry((function, Ty::function([], ty)), None)
     }
 

@@ -3,7 +3,7 @@
 use super::check::Obligation;
 use super::macros::Forest;
 use super::names::{Context, Index, Item, ScopeId};
-use super::typed::VariableId;
+use super::typed::{Implements, VariableId};
 use super::types::Ty;
 use super::unify::Unifier;
 use super::{FEATURE, OVERFLOW};
@@ -13,8 +13,10 @@ use crate::lang::shared::tree::Origin;
 use crate::lang::shared::{Builder, Variable};
 use crate::lang::{POINTER_WIDTH, Request};
 use crate::source::{Sources, Span};
-use rustc_hash::FxHashMap;
+use dashu_int::IBig;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 pub struct Lowering<'a> {
     pub builder: Builder,
@@ -32,7 +34,7 @@ pub struct Lowering<'a> {
     pub constants: FxHashMap<Instance<'a>, Option<Expr>>,
     /// `None` while the type's fields are being read.
     pub layouts: FxHashMap<Ty<'a>, Option<Type>>,
-    pub discriminants: FxHashMap<Item<'a>, std::rc::Rc<[dashu_int::IBig]>>,
+    pub discriminants: FxHashMap<Item<'a>, Rc<[IBig]>>,
     pub classes: FxHashMap<String, ClassId>,
     pub expansions: u32,
     /// Macros and generics can make endless work from little source; this is how much more may be done.
@@ -66,7 +68,9 @@ pub struct Body<'a> {
     pub result: Option<Ty<'a>>,
     pub has_return: bool,
     /// The traits that the generic arguments are declared to have.
-    pub bounds: Vec<(Ty<'a>, Item<'a>)>,
+    pub bounds: Vec<Implements<'a>>,
+    /// The variables that are declared without a value.
+    pub deferred: FxHashSet<VariableId>,
     pub is_constant: bool,
     /// Whether rustc would look here for arithmetic that must fail.
     pub is_linted: bool,
@@ -157,9 +161,16 @@ impl<'a> Lowering<'a> {
         IntType::unsigned(self.settings.pointer_width).named("usize")
     }
 
-    /// What rustc refuses. In the library, the fault may be ours.
+    /// So many arms or alternatives become expressions that nest as deep.
+    pub fn check_chain(&self, links: usize, span: Span) -> Result<()> {
+        let limits = &self.builder.limits;
+        if self.depth + links > limits.nesting { Err(limits.nested_too_deeply().at(span)) } else { Ok(()) }
+    }
+
+    /// What rustc refuses. In the library the fault may be ours, and so it may where a bound guides inference.
     pub fn refuse(&self, span: Span, message: impl Into<String>) -> Failure {
-        let outcome = if span.is_none() { Outcome::Unsupported } else { Outcome::Rejected };
+        let is_doubtful = span.is_none() || !self.body.bounds.is_empty();
+        let outcome = if is_doubtful { Outcome::Unsupported } else { Outcome::Rejected };
         Failure::new(outcome, span, message)
     }
 }

@@ -114,7 +114,7 @@ impl<'a> Lowering<'a> {
         for member in self.members(name) {
             let Member { owner, .. } = member;
             let rank = match owner.node.optional("trait") {
-                _ if self.body.bounds.iter().any(|(ty, bound)| *bound == owner && types.contains(ty)) => 0,
+                _ if self.body.bounds.iter().any(|bound| bound.interface == owner && types.contains(&bound.ty)) => 0,
                 _ if owner.is_trait() => 3,
                 None => 1,
                 Some(_) if owner.is_library() => continue,
@@ -136,6 +136,10 @@ impl<'a> Lowering<'a> {
     /// The member as one of this type, which it may yet turn out not to be.
     fn member_for(&mut self, Member { item, owner }: Member<'a>, ty: &Ty<'a>, span: Span) -> Result<Option<Found<'a>>> {
         if owner.is_trait() {
+            let is_for_it = |bound: &&Implements<'a>| bound.interface == owner && bound.ty == self.resolved(ty);
+            if let [only] = self.body.bounds.iter().filter(is_for_it).collect::<Vec<_>>()[..] {
+                return Ok(Some(Found::InTrait(item, only.clone())));
+            }
             let arguments = self.generic_arguments(owner, None, &Context::of(owner))?;
             let of = Implements { ty: ty.clone(), interface: owner, arguments };
             return Ok(self.may_implement(&of)?.then_some(Found::InTrait(item, of)));
@@ -236,6 +240,15 @@ impl<'a> Lowering<'a> {
                 return Ok((self.refer(found, given, name.span())?, Some(receiver)));
             }
         }
+        // The library has it for integers of the other sign, and no other crate's trait can be in scope.
+        if let Some(int) = steps.last().and_then(Ty::as_int)
+            && candidates.iter().any(|member| is_for_one_sign(member.owner))
+            && !self.index.imports_other_crates()
+        {
+            return Err(self
+                .refuse(name.span(), format!("`{int}` has no method `{}`", name.text()))
+                .help("only integers of the other signedness have it"));
+        }
         Err(Failure::unsupported(
             name.span(),
             format!("the method `{}` of {}", name.text(), self.body.types.describe(&ty)),
@@ -294,4 +307,9 @@ impl<'a> Lowering<'a> {
         moved.retain(|_| node.part("move").is_some());
         Ok(Typed::new(Kind::Closure(Closure { parameters, body, moved, has_return }), ty, node.span()))
     }
+}
+
+fn is_for_one_sign(owner: Item<'_>) -> bool {
+    let parameters = owner.node.optional("type_parameters").map_or("", Node::text);
+    owner.is_library() && matches!(parameters, "<T: SignedInteger>" | "<T: UnsignedInteger>")
 }

@@ -111,6 +111,7 @@ impl<'a> Lowering<'a> {
             root = base;
         }
         match &*root.kind {
+            Kind::Variable(variable) if self.body.deferred.contains(variable) => Ok(()),
             Kind::Variable(variable) if !self.body.variables[*variable].is_mutable => {
                 let name = self.body.variables[*variable].name;
                 Err(self

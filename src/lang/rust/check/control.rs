@@ -72,12 +72,16 @@ impl<'a> Lowering<'a> {
     }
 
     fn statement(&mut self, node: Node<'a>) -> Result<Typed<'a>> {
+        let must_be_unit = node.kind() == "expression_statement"
+            && !node.text().ends_with(';')
+            && node.raw.next_named_sibling().is_none_or(|next| next.kind() != "empty_statement");
         let node = without_statement(node)?;
         match node.kind() {
             "let_declaration" => self.let_statement(node),
             "macro_invocation" if self.is_user_macro(node) => {
                 self.nested(node.span(), |this| this.expand_block(node).and_then(|block| this.open_block(block, None)))
             }
+            _ if must_be_unit => self.expression_of(node, &Ty::unit()),
             _ => self.expression(node, None),
         }
     }
@@ -93,7 +97,7 @@ impl<'a> Lowering<'a> {
         let first = self.body.variables.len();
         let pattern = self.parameter(node, &ty)?;
         if value.is_none() {
-            self.body.variables[first..].iter_mut().for_each(|variable| variable.is_mutable = true);
+            self.body.deferred.extend(first..self.body.variables.len());
         }
         let ty = if value.as_ref().is_some_and(Typed::diverges) { Head::Never.into() } else { Ty::unit() };
         Ok(Typed::new(Kind::Let { pattern, value, otherwise }, ty, node.span()))
@@ -109,6 +113,7 @@ impl<'a> Lowering<'a> {
             let pattern = self.pattern(node.field("pattern")?, &value.ty)?;
             return Ok(Typed::new(Kind::Matches(value, pattern), Head::Bool, node.span()));
         }
+        self.check_chain(node.children().len(), node.span())?;
         let mut whole = self.condition(node.first_child()?)?;
         for next in node.children().into_iter().skip(1) {
             whole = Typed::new(Kind::Binary("&&", whole, self.condition(next)?), Head::Bool, node.span());

@@ -74,6 +74,11 @@ impl<'a> Lowering<'a> {
             let (left, right) = (self.condition(left)?, self.condition(right)?);
             return Ok(Typed::new(Kind::Binary(operator, left, right), Head::Bool, span));
         }
+        if matches!(operator, "<" | "<<") && ends_in_cast(left, node.field("operator")?) {
+            return Err(self
+                .refuse(span, format!("after a cast, `{operator}` starts generic arguments"))
+                .help("put the cast in parentheses"));
+        }
         let is_comparison = |operator: Node<'_>| Relation::parse(operator.kind()).is_some();
         let compares = Relation::parse(operator).is_some();
         if compares && left.kind() == "binary_expression" && left.optional("operator").is_some_and(is_comparison) {
@@ -248,4 +253,16 @@ fn is_literal(mut value: &Typed<'_>) -> bool {
 
 fn is_destructuring(node: Node<'_>) -> bool {
     matches!(node.kind(), "tuple_expression" | "array_expression") || node.text() == "_"
+}
+
+/// Whether the name of a type was written just before the operator, and not put there by a macro.
+fn ends_in_cast<'a>(mut left: Node<'a>, operator: Node<'a>) -> bool {
+    while let Some(right) = left.optional("right") {
+        left = right;
+    }
+    let expansion = |node: Node<'_>| node.tree.origin(node.raw.byte_range()).expansion;
+    let ty = left.optional("type").filter(|_| left.kind() == "type_cast_expression");
+    ty.is_some_and(|ty| {
+        ty.kind() == "primitive_type" && expansion(ty) == 0 && expansion(operator) == 0 && !ty.span().is_none()
+    })
 }

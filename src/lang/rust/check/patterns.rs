@@ -78,6 +78,7 @@ impl<'a> Lowering<'a> {
 
     fn pattern_kind(&mut self, node: Node<'a>, ty: &Ty<'a>, mode: Mode) -> Result<PatternKind<'a>> {
         let parts = subpatterns(node);
+        self.check_chain(parts.len(), node.span())?;
         let last = parts.last().copied().unwrap_or(node);
         Ok(match node.kind() {
             "_" | "remaining_field_pattern" => PatternKind::Wildcard,

@@ -314,9 +314,8 @@ impl<'a> Lowering<'a> {
             if !owner.is_trait() {
                 return self.annotation(member.node.field("type")?, context);
             }
-            let count = self.generic_arguments(owner, None, context)?.len();
-            let arguments = context.types().into_iter().skip(1).take(count).collect();
-            return Ok(self.project(Implements { ty, interface: owner, arguments }, name, span));
+            let of = self.own_bound(ty, owner, context)?;
+            return Ok(self.project(of, name, span));
         }
         let mut traits: Vec<_> =
             self.members(name).iter().map(|member| member.owner).filter(|owner| owner.is_trait()).collect();
@@ -330,6 +329,12 @@ impl<'a> Lowering<'a> {
             }
         }
         Err(Failure::unsupported(span, format!("the associated type `{name}`")))
+    }
+
+    /// `Self: Trait`, within that trait.
+    pub fn own_bound(&mut self, ty: Ty<'a>, interface: Item<'a>, context: &Context<'a>) -> Result<Implements<'a>> {
+        let count = self.generic_arguments(interface, None, context)?.len();
+        Ok(Implements { ty, interface, arguments: context.types().into_iter().skip(1).take(count).collect() })
     }
 
     pub fn may_implement(&mut self, of: &Implements<'a>) -> Result<bool> {

@@ -67,10 +67,7 @@ impl<'a> Lowering<'a> {
                 return Ok(Expr::new(ExprKind::Print(vec![text]), layout, span));
             }
             "as_bytes" | "str_from" | "black_box" | "to_le" | "from_le" => {
-                return operands
-                    .pop()
-                    .map(|value| Expr { known: None, ..value }.after(vec![Expr::unit(span)]))
-                    .ok_or_else(unsupported);
+                return operands.pop().ok_or_else(unsupported);
             }
             "exact" | "low_bits" | "cast_signed" | "cast_unsigned" => {
                 return self.convert(operands.pop().ok_or_else(unsupported)?, &subject, result, span);

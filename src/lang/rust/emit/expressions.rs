@@ -29,6 +29,11 @@ impl<'a> Lowering<'a> {
             Kind::Constant(callee) => return self.constant(callee, layout, span),
             Kind::Function(callee) => ExprKind::Closure(self.function_for(callee, span)?, Vec::new()),
             Kind::Closure(closure) => return self.emit_closure(closure, ty, span),
+            Kind::Call(callee, arguments) if typed.diverges() => {
+                let call = self.emit_call(callee, arguments, ty, span)?;
+                return Ok(Expr::fail(Severity::Undefined, "a function of type `!` has returned", "", layout, span)
+                    .after(vec![call]));
+            }
             Kind::Call(callee, arguments) => return self.emit_call(callee, arguments, ty, span),
             Kind::CallValue(callee, arguments) => ExprKind::CallValue {
                 callee: self.emit(callee)?.into(),

@@ -1,5 +1,6 @@
 //! Functions and constants, each lowered once for every list of types that it is used with.
 
+use super::assignment::check_assignments;
 use super::builtins::integer_constant;
 use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{Datum, Expr, ExprKind, FunctionId, Local, LocalId, Severity, Type};
@@ -9,9 +10,11 @@ use crate::lang::rust::names::{Context, Item, Namespace, attributes_of};
 use crate::lang::rust::typed::{Callee, Implements, Pattern, Typed};
 use crate::lang::rust::types::Ty;
 use crate::lang::rust::unify::Sort;
+use crate::lang::shared::Variable;
 use crate::lang::shared::tree::Node;
 use crate::source::Span;
 use dashu_int::IBig;
+use rustc_hash::FxHashSet;
 
 /// Declaring a function costs about as much as checking this many nodes.
 const WORK_PER_INSTANCE: usize = 20;
@@ -173,10 +176,13 @@ impl<'a> Lowering<'a> {
         let context = self.body.context.clone();
         self.body.is_linted = !item.is_library() && context.generics.iter().all(|(name, _)| *name == "Self");
         for declarer in context.owner.into_iter().chain([item]) {
-            self.body.bounds.extend(context.generic("Self").filter(|_| declarer.is_trait()).map(|own| (own, declarer)));
+            if let Some(ty) = context.generic("Self").filter(|_| declarer.is_trait()) {
+                let own = self.own_bound(ty, declarer, &context)?;
+                self.body.bounds.push(own);
+            }
             for (ty, bound) in self.bounds_of(declarer, &context)? {
                 let bound = self.written_bound(ty, bound, &context)?;
-                self.body.bounds.extend(bound.map(|of| (of.ty, of.interface)));
+                self.body.bounds.extend(bound);
             }
             if !item.is_library() {
                 self.body.attributes.extend(attributes_of(declarer.node));
@@ -194,7 +200,20 @@ impl<'a> Lowering<'a> {
     ) -> Result<Expr> {
         self.builder.open(function);
         let body = self.bind_parameters(function, parameters).and_then(|before| Ok(self.emit(body)?.after(before)));
-        self.builder.close(body)
+        let value = self.builder.close(body)?;
+        self.check_deferred(function).map(|()| value)
+    }
+
+    pub fn check_deferred(&self, function: FunctionId) -> Result<()> {
+        if self.body.deferred.is_empty() {
+            return Ok(());
+        }
+        let deferred = self.body.deferred.iter().map(|&variable| &self.body.variables[variable]);
+        let mutable: FxHashSet<_> =
+            deferred.filter(|binding| binding.is_mutable).map(|binding| binding.storage).collect();
+        check_assignments(&self.builder.program[function], &|local| {
+            mutable.contains(&Some(Variable::Local(function, local)))
+        })
     }
 
     fn bind_parameters(&mut self, function: FunctionId, patterns: &[Pattern<'a>]) -> Result<Vec<Expr>> {

@@ -1,5 +1,6 @@
 //! The second pass: from the typed tree, whose types are now all known, to the IR.
 
+mod assignment;
 mod builtins;
 mod derived;
 mod expressions;

@@ -21,6 +21,11 @@ impl<'a> Lowering<'a> {
     ) -> Result<Vec<Expr>> {
         let mut statements = Vec::new();
         let Some(value) = value else {
+            if self.sole_variable(pattern)?.is_none() {
+                let mut parts = self.parts(pattern, &Expr::unit(pattern.span))?.into_iter();
+                parts.try_for_each(|(part, _)| self.emit_let(part, None, None).map(|more| statements.extend(more)))?;
+                return Ok(statements);
+            }
             let unset = Expr::unset(self.layout(&pattern.ty)?, pattern.span);
             self.bind_value(pattern, unset, &mut statements)?;
             return Ok(statements);
@@ -113,6 +118,7 @@ impl<'a> Lowering<'a> {
     pub fn emit_match(&mut self, value: &Typed<'a>, arms: &[Arm<'a>], layout: Type, span: Span) -> Result<Expr> {
         let mut before = Vec::new();
         let place = self.scrutinee(value, &mut before)?;
+        self.check_chain(arms.len(), span)?;
         let is_complete = self.check_coverage(value, arms)?;
         let is_taken = self.is_evident(value).then_some(false);
         let mut choices = Vec::new();

@@ -73,7 +73,8 @@ impl<'a> Lowering<'a> {
     pub fn derives(&self, item: Item<'a>, interface: &str) -> bool {
         let lists =
             |attribute: &&str| attribute.split(|mark: char| !mark.is_alphanumeric()).any(|word| word == interface);
-        item.is_library() || attributes_of(item.node).iter().filter(|attribute| attribute.contains("derive")).any(lists)
+        (item.is_library() && !item.is("Generated"))
+            || attributes_of(item.node).iter().filter(|attribute| attribute.contains("derive")).any(lists)
     }
 
     /// Whether a lint that denies by default is still on here.

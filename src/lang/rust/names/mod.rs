@@ -82,6 +82,13 @@ pub struct Context<'a> {
     pub generics: Vec<(&'a str, Ty<'a>)>,
 }
 
+impl Index<'_> {
+    pub fn imports_other_crates(&self) -> bool {
+        let mut paths = self.scopes.iter().flat_map(|scope| scope.imports.values().chain(&scope.globs));
+        paths.any(|path| !matches!(path.first(), Some(&("std" | "core"))))
+    }
+}
+
 impl<'a> Item<'a> {
     pub fn kind(self) -> &'a str {
         self.node.kind()
