@@ -5,14 +5,14 @@ use super::initializers::blank;
 use super::names::{Binding, Callee, Path, SpaceId};
 use super::operators::{BOUNDS, has_changes};
 use super::reader::Reader;
-use super::records::CONSTRUCTOR;
+
 use super::templates::Argument;
 use super::types::{Category, Container, Kind, Ty, Value};
 use super::variables::referent;
 use crate::failure::{Failure, Outcome, Result};
-use crate::ir::{Expr, ExprKind, FloatType, Local};
+use crate::ir::{Expr, ExprKind, FloatType};
 use crate::lang::shared::tokens::Parser;
-use crate::lang::shared::{Front, wrong_argument_count};
+use crate::lang::shared::wrong_argument_count;
 use crate::source::Span;
 
 /// How well an argument suits a parameter, best first.
@@ -91,10 +91,11 @@ impl<'a> Reader<'a> {
             return Err(wrong_argument_count(&function.name, function.parameters.len(), given, span));
         }
         let (mut passed, before) = self.pass(arguments, &function.signature.parameters)?;
-        if function.receiver.is_some() {
+        if let Some(receiver) = &function.receiver {
             let object = object.map_or_else(|| self.this_object(span), Ok)?;
             self.require_complete(&object.ty, span)?;
             let object = self.materialize(object);
+            let object = self.as_base(object, receiver)?;
             passed.insert(0, self.address(object, span)?.expr);
         }
         let result = function.signature.result.clone();
@@ -180,6 +181,11 @@ impl<'a> Reader<'a> {
 
     fn suitability(&self, argument: &Value, parameter: &Ty) -> Option<Match> {
         let (from, to) = (argument.ty.decayed(), parameter.referred());
+        if self.derives_from(&from, to)
+            || from.pointee().zip(to.pointee()).is_some_and(|(a, b)| self.derives_from(a, b))
+        {
+            return Some(Match::Conversion);
+        }
         if parameter.is_reference() && argument.ty.is_like(to) && argument.category == Category::Place {
             return constness(&argument.ty, to);
         }
@@ -239,8 +245,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn call_constructor(&mut self, ty: &Ty, arguments: Vec<Value>, is_zeroed: bool, span: Span) -> Result<Expr> {
-        let constructors = ty.class().and_then(|class| self.find_in(self.records[&class].space, CONSTRUCTOR)).cloned();
-        let Some(Binding::Functions(constructors)) = constructors else {
+        let Some(constructors) = ty.class().and_then(|class| self.constructors(class)).map(<[_]>::to_vec) else {
             return Err(Failure::unsupported(span, format!("making `{ty}` from these arguments")));
         };
         let mut statements = Vec::new();
@@ -257,7 +262,7 @@ impl<'a> Reader<'a> {
         let name = format!("operator{symbol}");
         let spaces: Vec<_> =
             operands.iter().map(|operand| operand.ty.class().map(|class| self.records[&class].space)).collect();
-        if spaces.iter().all(Option::is_none) {
+        if spaces.iter().all(Option::is_none) && operands.iter().any(|operand| operand.ty.is_object_of_class()) {
             return self.container_operator(symbol, operands, span);
         }
         if let Some(Binding::Functions(members)) = spaces[0].and_then(|space| self.find_in(space, &name)).cloned() {
@@ -270,43 +275,6 @@ impl<'a> Reader<'a> {
             Some(Binding::Functions(functions)) => self.call(&functions, Call::new(None, operands, span)),
             _ => Err(Failure::unsupported(span, format!("`{symbol}` on `{}`", operands[0].ty))),
         }
-    }
-
-    /// A lambda shares the variables that it uses, so one that would copy a variable is read only if that is constant.
-    pub fn lambda(&mut self) -> Result<Value> {
-        let start = self.peek().span;
-        let captures = self.separated("[", "]", |this| {
-            let is_shared = this.eat("&") || this.at("this");
-            let is_constant = matches!(this.find(this.peek().text), Some(Binding::Variable(_, ty, _)) if ty.is_const);
-            if this.at_word() || this.at("=") {
-                this.advance();
-            }
-            Ok(is_shared || is_constant)
-        })?;
-        if captures.contains(&false) {
-            return Err(Failure::unsupported(self.since(start), "capturing by copy"));
-        }
-        let parameters = if self.at("(") { self.parameters()?.0 } else { Vec::new() };
-        while self.eat("constexpr") || self.eat("noexcept") {}
-        let mut result = if self.eat("->") { self.type_name()? } else { Kind::Auto.into() };
-        let locals =
-            parameters.iter().map(|parameter| Local::new(&parameter.name, parameter.ty.lower(), parameter.span));
-        let id = self.builder.declare_function("lambda", locals.collect(), result.lower(), start);
-        let receiver = self.frame.this.clone();
-        let closure = self.in_new_frame(|this| {
-            this.frame.this = receiver;
-            let closure = this.closure(id, |this| {
-                this.in_block(|this| {
-                    this.bind_parameters(&parameters, 0)?;
-                    this.body_returning(result.clone(), "", Vec::new())
-                })
-            })?;
-            result = this.frame.result.take().unwrap_or(Kind::Void.into());
-            Ok(closure)
-        })?;
-        self.builder.program[id].result = result.lower();
-        let ty = super::declarators::function_type(&parameters, result, false).pointer();
-        Ok(Value::new(closure.retyped(ty.lower()), ty))
     }
 }
 

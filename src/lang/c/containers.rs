@@ -1,6 +1,7 @@
 //! `std::array`, `span`, `string_view`, `vector` and `string`. Their longer methods are in `library.hpp`.
 
 use super::conversions::{element_of, exact};
+use super::machine::{BYTE, STD_BYTE};
 use super::operators::BOUNDS;
 use super::reader::Reader;
 use super::templates::Argument;
@@ -23,6 +24,7 @@ impl<'a> Reader<'a> {
             ("array", [Argument::Type(element), Argument::Number(length)]) if let Ok(length) = length.try_into() => {
                 container(Container::Array(length), element)
             }
+            ("byte", []) => BYTE.named(STD_BYTE).into(),
             ("span", [Argument::Type(element)]) => container(Container::Span, element),
             ("vector", [Argument::Type(element)]) => container(Container::Vector, element),
             ("string", [Argument::Type(element)]) => container(Container::String, element),

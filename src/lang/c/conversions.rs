@@ -1,5 +1,6 @@
 //! Reading values, and converting them as assignments and casts do.
 
+use super::functions::deferred;
 use super::literals::to_float;
 use super::memory::{retarget_allocation, view};
 use super::operators::BOUNDS;
@@ -118,6 +119,8 @@ impl Reader<'_> {
     /// Converts as an assignment, an argument or a `return` does.
     pub fn convert(&mut self, value: Value, to: &Ty) -> Result<Expr> {
         let span = value.span();
+        let value =
+            if self.derives_from(&value.ty, to.referred()) { self.as_base(value, to.referred())? } else { value };
         match &to.kind {
             Kind::Void => return Ok(Expr::block(vec![discarded(value)], span)),
             Kind::Reference(target) => return self.bind_reference(value, target),
@@ -137,7 +140,7 @@ impl Reader<'_> {
                 self.deeper(|this| this.call_constructor(to, vec![value], false, span))
             }
             (Kind::Pointer(_) | Kind::Null, Kind::Int(_)) | (Kind::Int(_), Kind::Pointer(_)) => {
-                Err(Failure::unsupported(span, "converting between a pointer and an integer"))
+                deferred(Failure::unsupported(span, "converting between a pointer and an integer"), to.lower())
             }
             _ => Err(self.refuse(span, format!("converting `{}` to `{to}`", value.ty))),
         }
@@ -194,6 +197,9 @@ impl Reader<'_> {
         match value.ty.is_like(target) {
             true if target.owns_elements() => Ok(value.expr),
             true if value.category == Category::Place => Ok(self.address(value, span)?.expr),
+            true if matches!(value.expr.kind, ExprKind::If { .. }) && !target.is_const => {
+                Err(Failure::unsupported(span, "a reference to the result of `?:`"))
+            }
             true if matches!(target.kind, Kind::Array(..)) => {
                 Err(Failure::unsupported(span, "a reference to this array"))
             }

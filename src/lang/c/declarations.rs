@@ -50,6 +50,12 @@ impl Reader<'_> {
             return Ok(statements);
         }
         let specifiers = self.specifiers()?;
+        if site == Site::Code
+            && specifiers.ty.kind == Kind::Auto
+            && (self.at("[") || (self.at("&") && self.peek_at(1).text == "["))
+        {
+            return self.structured_binding(specifiers.ty);
+        }
         if site == Site::Class && self.at(";") {
             self.anonymous_member(&specifiers.ty);
         }
@@ -121,7 +127,7 @@ impl Reader<'_> {
             this.assignment().and_then(|condition| this.truth(condition))
         });
         self.skip();
-        match holds {
+        match holds.map(|holds| self.evaluated(holds)) {
             Ok(holds) if holds.known_bool() == Some(false) => {
                 Err(Failure::rejected(holds.span, "this static assertion fails").rule(COMPILE_TIME_CHECK))
             }
@@ -185,7 +191,7 @@ impl Reader<'_> {
         let is_function = self.skip_declaration();
         let end = self.position();
         let class = self.frame.record.filter(|_| site == Site::Class);
-        let mut spoils_class = !is_function;
+        let mut spoils_class = !is_function || !self.machine.is_cpp;
         self.rewind(start);
         let is_enumeration = self.at("enum") || self.peek_at(1).text == "enum";
         let mut previous = "";
@@ -229,7 +235,8 @@ impl Reader<'_> {
         let (mut has_parameters, mut has_value, mut previous) = (false, false, "");
         loop {
             let text = self.skip().text;
-            has_parameters |= text == "(" && !has_value && !previous.starts_with("__") && previous != "alignas";
+            has_parameters |=
+                text == "(" && !has_value && !matches!(previous, "__attribute__" | "__declspec" | "alignas");
             has_value |= text == "=" && !has_parameters && !self.machine.is_cpp;
             let ends_body = text == "{"
                 && (has_parameters || previous == ";" || previous.is_empty())

@@ -75,6 +75,9 @@ impl Reader<'_> {
         self.qualifiers(&mut declarator.attributes)?;
         while let Some(mark) = self.eat_any(if self.machine.is_cpp { &["*", "&", "&&"] } else { &["*"] }) {
             self.deepen()?;
+            if mark.text == "&&" && declarator.ty.is_arithmetic() {
+                return Err(Failure::unsupported(mark.span, "an rvalue reference to a number"));
+            }
             let inner = Rc::new(declarator.ty.referred().clone());
             let kind = if mark.text == "*" { Kind::Pointer(inner) } else { Kind::Reference(inner) };
             declarator.ty = Ty { kind, is_const: self.qualifiers(&mut declarator.attributes)? };
@@ -147,7 +150,6 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// A length that is not constant gives `None`, as no length does.
     fn array_length(&mut self) -> Result<Option<usize>> {
         let start = self.position();
         let length = self.enclosed("[", "]", |this| {
@@ -156,7 +158,8 @@ impl Reader<'_> {
         });
         self.rewind(start);
         self.skip();
-        let Some(length) = length? else { return Ok(None) };
+        let Some(mut length) = length? else { return Ok(None) };
+        length.expr = self.evaluated(length.expr);
         let Some(known) = length.expr.known_int() else {
             return Err(Failure::unsupported(length.span(), "an array whose length is not a plain constant"));
         };

@@ -1,18 +1,15 @@
 //! The grammar of expressions.
 
 use super::names::{Binding, Callee, Path};
-use super::operators::PRECEDENCE;
+use super::operators::{ASSIGNMENTS, PRECEDENCE};
 use super::reader::Reader;
 use super::statements::discarded;
 use super::types::{Kind, Ty, Value};
 use crate::failure::{Failure, Result};
-use crate::ir::{Expr, ExprKind, IntType, Op, Yields};
+use crate::ir::{Expr, ExprKind, Yields};
 use crate::lang::shared::lexer::{Token, TokenKind};
 use crate::lang::shared::tokens::Parser;
 use crate::source::Span;
-use dashu_int::IBig;
-
-const ASSIGNMENTS: &[&str] = &["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>="];
 
 impl<'a> Reader<'a> {
     pub fn expression(&mut self) -> Result<Value> {
@@ -39,24 +36,6 @@ impl<'a> Reader<'a> {
             self.deeper(|this| if is_list { this.initializer(left.ty.unqualified()) } else { this.assignment() })?;
         let symbol = operator.text.strip_suffix('=').filter(|symbol| !symbol.is_empty());
         self.assign(left, symbol, right, Yields::Stored, self.since(start))
-    }
-
-    /// An integer constant expression.
-    pub fn constant(&mut self) -> Result<IBig> {
-        self.typed_constant().map(|(value, _)| value)
-    }
-
-    pub fn typed_constant(&mut self) -> Result<(IBig, IntType)> {
-        let value = self.choice().and_then(|value| self.integer(value))?;
-        let mut has_variable = false;
-        value.expr.walk(&mut |part| has_variable |= matches!(part.kind, ExprKind::Local(_) | ExprKind::Global(_)));
-        match value.expr.known_int().cloned().or_else(|| folded_anyway(&value.expr)) {
-            Some(known) if self.machine.is_cpp || !has_variable => Ok((known, value.int_type())),
-            _ if has_variable && !self.machine.is_cpp => {
-                Err(Failure::rejected(value.span(), "a constant is needed here"))
-            }
-            _ => Err(Failure::unsupported(value.span(), "working out this constant")),
-        }
     }
 
     pub fn choice(&mut self) -> Result<Value> {
@@ -130,8 +109,8 @@ impl<'a> Reader<'a> {
     }
 
     fn step(&mut self, target: Value, symbol: &str, yields: Yields, span: Span) -> Result<Value> {
-        if target.ty.is_object_of_class() {
-            return Err(self.wrong_operand(&target, "a number or a pointer"));
+        if target.ty.has_own_operators() {
+            return Err(self.refuse(span, format!("`{symbol}` on `{}`", target.ty)));
         }
         let one = Value::int(1, self.machine.int(), span);
         self.assign(target, symbol.get(..1), one, yields, span)
@@ -318,6 +297,7 @@ impl<'a> Reader<'a> {
         match binding {
             Some(Binding::Variable(variable, ty, constant)) => Ok(self.variable(variable, ty, constant, span)),
             Some(Binding::Constant(value)) => Ok(Value { expr: Expr { span, ..value.expr }, ..value }),
+            Some(Binding::Field) if path.space.is_some() => Err(Failure::unsupported(span, "a qualified field")),
             Some(Binding::Field) => self.this_object(span).and_then(|object| self.member(object, path.name.text, span)),
             Some(Binding::Broken(failure)) => Err(failure),
             None | Some(Binding::Functions(_)) if self.at("(") => self.call_named(path, object, start),
@@ -327,27 +307,5 @@ impl<'a> Reader<'a> {
             Some(_) => Err(self.refuse(span, format!("this use of `{}`", path.name.text))),
             None => Err(self.unknown(path.name)),
         }
-    }
-}
-
-/// gcc accepts `1 << 31` and its like where a constant is needed, and gives it the value that wrapping does.
-pub fn folded_anyway(expr: &Expr) -> Option<IBig> {
-    use crate::ir::{Fit, IntOp, Operation, Scalar};
-    match &expr.kind {
-        _ if expr.known.is_some() => expr.known_int().cloned(),
-        ExprKind::Operate { operation, operands, .. } if matches!(operation.op, Op::Int(IntOp::NonNegative(_))) => {
-            folded_anyway(operands.first()?)
-        }
-        ExprKind::Operate { operation, operands, .. } => {
-            let operands =
-                operands.iter().map(|operand| folded_anyway(operand).map(Scalar::Int)).collect::<Option<Vec<_>>>()?;
-            let fit = if super::operators::is_shift(operation.op) {
-                Fit::Wrap(operation.fit.window()?)
-            } else {
-                operation.fit
-            };
-            Operation { fit, ..*operation }.apply(&operands, 2 * IntType::MAX_BITS as usize).ok()?.as_int().cloned()
-        }
-        _ => None,
     }
 }

@@ -31,6 +31,7 @@ pub struct Function<'a> {
     pub position: usize,
     pub body: Option<usize>,
     pub runs_at_startup: bool,
+    pub is_constexpr: bool,
     pub lowered: Option<FunctionId>,
     /// Why its body could not be read. A call fails so only if it is reached.
     pub failure: Option<Failure>,
@@ -110,6 +111,7 @@ impl<'a> Reader<'a> {
             position: self.position(),
             body: None,
             runs_at_startup: declarator.attributes.runs_at_startup,
+            is_constexpr: specifiers.is_constexpr || declarator.span.is_none(),
             lowered: None,
             failure: None,
             special: None,
@@ -157,6 +159,7 @@ impl<'a> Reader<'a> {
         let earlier = callees.iter().find_map(|callee| {
             if let Callee::Function(index) = *callee { is_same(&self.functions[index]).then_some(index) } else { None }
         });
+        let twice = self.refuse(function.span, format!("a second definition of `{}`", function.name));
         match earlier.map(|index| &mut self.functions[index]) {
             Some(earlier) if function.body.is_none() => earlier.runs_at_startup |= function.runs_at_startup,
             Some(earlier) => {
@@ -169,8 +172,7 @@ impl<'a> Reader<'a> {
                 function.parameters = function.parameters.iter().zip(defaults).map(merge).collect();
                 function.runs_at_startup |= earlier.runs_at_startup;
                 if earlier.body.is_some() {
-                    function.failure =
-                        Some(Failure::rejected(function.span, format!("`{}` is defined twice", function.name)));
+                    function.failure = Some(twice);
                 }
                 *earlier = Function { receiver: earlier.receiver.clone(), position: earlier.position, ..function };
             }
@@ -189,7 +191,11 @@ impl<'a> Reader<'a> {
     /// Lowers a function, unless that has begun.
     pub fn function_id(&mut self, index: usize, call: Span) -> Result<FunctionId> {
         let function = self.functions[index].clone();
-        if let Some(failure) = function.failure.as_ref().filter(|failure| failure.outcome != Outcome::Unsupported) {
+        if let Some(failure) = function
+            .failure
+            .as_ref()
+            .filter(|failure| failure.outcome != Outcome::Unsupported || function.lowered.is_none())
+        {
             return Err(failure.clone());
         } else if let Some(lowered) = function.lowered {
             return Ok(lowered);
@@ -197,7 +203,7 @@ impl<'a> Reader<'a> {
         let undefined = || {
             Failure::new(
                 Outcome::Unsupported,
-                call.to(Span::NONE),
+                call,
                 format!("`{}` is declared, but is not defined in the source", function.name),
             )
         };
@@ -325,6 +331,12 @@ impl<'a> Reader<'a> {
                     let whole = self.initial_value(ty.clone(), false, name.span)?;
                     return Ok(vec![object.expr.assign(whole.expr, Yields::Nothing, span)]);
                 }
+                None if let Some(Binding::Type(base)) = self.find(name.text).cloned()
+                    && fields.first().is_some_and(|first| first.name.is_empty() && first.ty.is_like(&base)) =>
+                {
+                    written.insert("", self.initial_value(base, false, name.span)?.expr);
+                    continue;
+                }
                 None => return Err(Failure::unsupported(name.span, "this member initializer")),
             };
             written.insert(name.text, value.expr);
@@ -354,7 +366,10 @@ impl<'a> Reader<'a> {
 /// Something unsupported as an expression that fails only if it is reached. Other failures cannot wait.
 pub fn deferred(failure: Failure, ty: crate::ir::Type) -> Result<Expr> {
     match failure.outcome {
-        Outcome::Unsupported => Ok(Expr::fail(Severity::Unsupported, &failure.message, "", ty, failure.span)),
+        Outcome::Unsupported => {
+            let help = failure.help.as_ref().map_or(String::new(), |help| format!(" ({help})"));
+            Ok(Expr::fail(Severity::Unsupported, &[&*failure.message, &help].concat(), "", ty, failure.span))
+        }
         _ => Err(failure),
     }
 }

@@ -1,8 +1,7 @@
 //! Initializers: braces, designators, elided braces, and what an object holds when it has none.
 
-use super::names::Binding;
 use super::reader::Reader;
-use super::records::CONSTRUCTOR;
+
 use super::types::{Container, Kind, Ty, Value};
 use super::variables::is_zero;
 use crate::failure::{Failure, Result};
@@ -27,6 +26,11 @@ type Cursor = Vec<(Ty, usize)>;
 impl Reader<'_> {
     /// What follows a variable's declarator. The value's type is the declared one, completed.
     pub fn initial_value(&mut self, ty: Ty, is_zeroed: bool, span: Span) -> Result<Value> {
+        let value = self.written_value(ty, is_zeroed, span)?;
+        Ok(if value.ty.is_const { Value::new(self.evaluated(value.expr), value.ty) } else { value })
+    }
+
+    fn written_value(&mut self, ty: Ty, is_zeroed: bool, span: Span) -> Result<Value> {
         if ty.has_auto() {
             let value = if self.eat("=") { self.assignment()? } else { self.enclosed_value()? };
             let ty = self.deduce_auto(&ty, &value)?;
@@ -107,7 +111,7 @@ impl Reader<'_> {
     }
 
     fn has_constructor(&self, class: ClassId) -> bool {
-        matches!(self.find_in(self.records[&class].space, CONSTRUCTOR), Some(Binding::Functions(_)))
+        self.constructors(class).is_some()
     }
 
     fn members(&mut self, ty: &Ty) -> Result<Initial> {
@@ -213,7 +217,7 @@ impl Reader<'_> {
         ty.class().is_some_and(|class| self.records[&class].is_union())
     }
 
-    fn member_count(&self, ty: &Ty) -> usize {
+    pub fn member_count(&self, ty: &Ty) -> usize {
         match &ty.kind {
             Kind::Array(_, length) => length.unwrap_or(usize::MAX),
             Kind::Container(Container::Array(length), _) => *length,
@@ -264,17 +268,21 @@ impl Reader<'_> {
             Initial::Whole(value) => statements.push(self.storable(object)?.assign(value, Yields::Nothing, span)),
             Initial::Parts(parts) => {
                 for (position, part) in parts {
-                    let member = match object.ty.class() {
-                        Some(_) => self.nth_member(object.clone(), position, span)?,
-                        None => {
-                            self.subscript(object.clone(), Value::int(position, self.machine.size(false), span), span)?
-                        }
-                    };
+                    let member = self.part(object.clone(), position)?;
                     self.store_parts(member, part, statements)?;
                 }
             }
         }
         Ok(())
+    }
+
+    /// A field or an element, by its position.
+    pub fn part(&mut self, object: Value, position: usize) -> Result<Value> {
+        let span = object.span();
+        match object.ty.class() {
+            Some(_) => self.nth_member(object, position, span),
+            None => self.subscript(object, Value::int(position, self.machine.size(false), span), span),
+        }
     }
 
     /// Whether making one runs no constructor and no default initializer.

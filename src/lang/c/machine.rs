@@ -1,6 +1,6 @@
 //! The target: the widths of C's integer types, and the rules that turn one into another.
 
-use super::{CHAR, MODEL};
+use super::{CHAR, MODEL, SIGNED_OVERFLOW};
 use crate::ir::IntType;
 use crate::lang::Options;
 
@@ -9,6 +9,7 @@ pub struct Machine {
     pub is_cpp: bool,
     pub model: &'static Model,
     pub char: IntType,
+    pub wraps_signed: bool,
 }
 
 pub struct Model {
@@ -47,12 +48,17 @@ const RANKS: [(Rank, &str, &str); 6] = [
     (Rank::Int128, "__int128", "unsigned __int128"),
 ];
 
+/// The names of the integer types of C++ that are never promoted.
+pub const SCOPED_ENUMERATION: &str = "enum class";
+pub const STD_BYTE: &str = "std::byte";
+
 pub const BYTE: IntType = IntType::U8.named("unsigned char");
 
 impl Machine {
     pub fn new(is_cpp: bool, options: &Options) -> Machine {
         let model = MODELS.iter().find(|model| model.name == options.text(&MODEL)).unwrap_or(&MODELS[0]);
-        Machine { is_cpp, model, char: IntType::new(options.text(&CHAR) == "signed", 8).named("char") }
+        let wraps_signed = options.text(&SIGNED_OVERFLOW) == "wrap";
+        Machine { is_cpp, model, wraps_signed, char: IntType::new(options.text(&CHAR) == "signed", 8).named("char") }
     }
 
     pub fn integer(&self, rank: Rank, signed: bool) -> IntType {
@@ -104,7 +110,7 @@ impl Machine {
 
     /// The integer promotions: what ranks below `int` becomes `int` if that holds it. A `_BitInt` stays as it is.
     pub fn promote(&self, ty: IntType) -> IntType {
-        if ty.name.is_empty() || rank(ty) >= Some(Rank::Int) {
+        if matches!(ty.name, "" | SCOPED_ENUMERATION | STD_BYTE) || rank(ty) >= Some(Rank::Int) {
             return ty;
         }
         let mut candidates =

@@ -55,15 +55,8 @@ impl Reader<'_> {
         Ok(Value::new(result.after(before), any))
     }
 
-    /// A pointer to an array counts as one to its first element.
     fn region(&mut self, pointer: Value, before: &mut Vec<Expr>) -> Result<Region> {
-        let mut pointer = self.read(pointer)?;
-        if matches!(pointer.ty.pointee(), Some(Ty { kind: Kind::Array(element, _), .. }) if element.is_number())
-            && matches!(pointer.expr.kind, ExprKind::AddressOf(_))
-        {
-            let span = pointer.span();
-            pointer = self.dereference(pointer, span).and_then(|array| self.read(array))?;
-        }
+        let pointer = self.read(pointer)?;
         let element = pointer
             .ty
             .pointee()

@@ -6,15 +6,18 @@
 
 mod builtins;
 mod calls;
+mod constants;
 mod containers;
 mod conversions;
 mod declarations;
 mod declarators;
 mod effects;
 mod entry;
+mod enumerations;
 mod expressions;
 mod functions;
 mod initializers;
+mod lambdas;
 mod literals;
 mod loops;
 mod machine;
@@ -24,6 +27,7 @@ mod operators;
 mod preprocess;
 mod reader;
 mod records;
+mod roles;
 mod specifiers;
 mod statements;
 mod templates;
@@ -70,7 +74,7 @@ pub static CPP: Dialect = Dialect {
     },
 };
 
-const OPTIONS: &[OptionSpec] = &[MODEL, CHAR, DEFINE, INCLUDE];
+const OPTIONS: &[OptionSpec] = &[MODEL, CHAR, SIGNED_OVERFLOW, DEFINE, INCLUDE];
 
 const MODEL: OptionSpec = OptionSpec {
     name: "model",
@@ -84,6 +88,13 @@ const CHAR: OptionSpec = OptionSpec {
     choices: Choices::OneOf(&["signed", "unsigned"]),
     default: "signed",
     help: "the sign of plain char",
+};
+
+const SIGNED_OVERFLOW: OptionSpec = OptionSpec {
+    name: "signed-overflow",
+    choices: Choices::OneOf(&["undefined", "wrap"]),
+    default: "undefined",
+    help: "`wrap` is a build with -fwrapv",
 };
 
 const DEFINE: OptionSpec =

@@ -74,13 +74,10 @@ impl<'a> Reader<'a> {
             return Ok(Path { name, binding: self.find(name.text).cloned(), space: None, arguments: Vec::new() });
         }
         let key = (self.position(), self.space);
-        if let Some((path, end)) = self.paths.get(&key).cloned() {
-            self.rewind(end);
-            return Ok(path);
-        }
-        let path = self.qualified_path()?;
-        self.paths.insert(key, (path.clone(), self.position()));
-        Ok(path)
+        let (path, end) = self.paths.get(&key).cloned().unwrap_or_else(|| (self.qualified_path(), self.position()));
+        self.paths.insert(key, (path.clone(), end));
+        self.rewind(end);
+        path
     }
 
     fn qualified_path(&mut self) -> Result<Path<'a>> {

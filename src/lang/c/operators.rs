@@ -1,7 +1,7 @@
 //! The operators, and the rule behind each.
 
 use super::conversions::{element_of, is_null, number};
-use super::machine::BYTE;
+use super::machine::{BYTE, Machine, STD_BYTE};
 use super::memory::view;
 use super::reader::Reader;
 use super::types::{Category, Kind, Ty, Value};
@@ -11,7 +11,7 @@ use crate::ir::{
     self, Check, Count, Expr, Fit, FloatOp, IntOp, IntType, MemoryOp, Op, Operation, Relation, Rounding, Severity,
     Type, Yields,
 };
-use crate::lang::shared::tokens::Precedence;
+use crate::lang::shared::tokens::{Parser, Precedence};
 use crate::source::Span;
 
 pub const PRECEDENCE: Precedence = &[
@@ -28,9 +28,10 @@ pub const PRECEDENCE: Precedence = &[
     &["||"],
 ];
 
+pub const ASSIGNMENTS: &[&str] = &["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>="];
+
 pub const BOUNDS: Check = Check::undefined("going outside an object is undefined");
 pub const SIGNED_OVERFLOW: &str = "signed overflow is undefined";
-const UNSIGNED_WRAPS: &str = "unsigned arithmetic wraps";
 const DIVISION: &str = "division rounds toward zero; a zero divisor or an overflow is undefined";
 const SHIFT_COUNT: &str = "a shift count must be below the width, and not negative";
 const WRAPPING_SHIFT: &str = "a left shift drops high bits; its count must be below the width";
@@ -38,16 +39,21 @@ const SIGNED_SHIFT: &str = "a signed left shift must not overflow; its count mus
 const NEGATIVE_SHIFT: &str = "shifting a negative number left is undefined";
 
 /// Signed arithmetic must fit, and unsigned arithmetic wraps.
-fn overflow(ty: IntType) -> (Fit, &'static str) {
-    if ty.signed { (Fit::Checked(ty, Severity::Undefined), SIGNED_OVERFLOW) } else { (Fit::Wrap(ty), UNSIGNED_WRAPS) }
+fn overflow(ty: IntType, machine: &Machine) -> (Fit, &'static str) {
+    match (ty.signed, machine.wraps_signed) {
+        (true, false) => (Fit::Checked(ty, Severity::Undefined), SIGNED_OVERFLOW),
+        (true, true) => (Fit::Wrap(ty), "signed arithmetic wraps under -fwrapv"),
+        (false, _) => (Fit::Wrap(ty), "unsigned arithmetic wraps"),
+    }
 }
 
 /// An operator on two integers of one type.
-fn arithmetic(symbol: &str, ty: IntType) -> Option<Operation> {
-    let (fit, rule) = overflow(ty);
+fn arithmetic(symbol: &str, ty: IntType, machine: &Machine) -> Option<Operation> {
+    let (fit, rule) = overflow(ty, machine);
+    let quotient = if ty.signed { Fit::Checked(ty, Severity::Undefined) } else { fit };
     Some(match symbol {
-        "/" => Operation::int(IntOp::Div(Rounding::TowardZero, Severity::Undefined), fit).because(DIVISION),
-        "%" => Operation::int(IntOp::Rem(Rounding::TowardZero, Severity::Undefined), fit).because(DIVISION),
+        "/" => Operation::int(IntOp::Div(Rounding::TowardZero, Severity::Undefined), quotient).because(DIVISION),
+        "%" => Operation::int(IntOp::Rem(Rounding::TowardZero, Severity::Undefined), quotient).because(DIVISION),
         "+" | "-" | "*" => Operation::int(IntOp::parse(symbol)?, fit).because(rule),
         _ => Operation::int(IntOp::parse(symbol)?, Fit::Wrap(ty)),
     })
@@ -59,7 +65,9 @@ pub fn is_shift(op: Op) -> bool {
 
 impl Reader<'_> {
     pub fn binary_operator(&mut self, left: Value, symbol: &str, right: Value, span: Span) -> Result<Value> {
-        if self.machine.is_cpp && (left.ty.is_object_of_class() || right.ty.is_object_of_class()) {
+        let is_own =
+            |side: &Value| side.ty.has_own_operators() && !(side.ty.is_integer() && Relation::parse(symbol).is_some());
+        if self.machine.is_cpp && (is_own(&left) || is_own(&right)) {
             return self.overloaded_operator(symbol, vec![left, right], span);
         }
         if matches!(symbol, "&&" | "||") {
@@ -83,7 +91,7 @@ impl Reader<'_> {
         }
         let operation = match ty.kind {
             _ if symbol == "<=>" => return Err(self.refuse(span, "the operator `<=>`")),
-            Kind::Int(int) => arithmetic(symbol, int),
+            Kind::Int(int) => arithmetic(symbol, int, &self.machine),
             Kind::Float(float) => {
                 FloatOp::parse(symbol).filter(|_| symbol != "%").map(|op| Operation::exact(Op::Float(op, float)))
             }
@@ -98,10 +106,13 @@ impl Reader<'_> {
     fn shift(&mut self, left: Value, symbol: &str, right: Value, span: Span) -> Result<Value> {
         let (left, right) = (self.integer(left)?, self.integer(right)?);
         let (ty, mut shifted) = (left.int_type(), left.expr);
-        let count = Count::Below(ty.bits, Severity::Undefined);
+        let count =
+            Count::Below(if ty.name == STD_BYTE { self.machine.model.int } else { ty.bits }, Severity::Undefined);
         let (op, fit, rule) = match symbol {
             ">>" => (IntOp::Shr(count), Fit::Wrap(ty), SHIFT_COUNT),
-            _ if !ty.signed || self.machine.is_cpp => (IntOp::Shl(count), Fit::Wrap(ty), WRAPPING_SHIFT),
+            _ if !ty.signed || self.machine.is_cpp || self.machine.wraps_signed => {
+                (IntOp::Shl(count), Fit::Wrap(ty), WRAPPING_SHIFT)
+            }
             _ => {
                 if may_be_negative(&shifted) {
                     shifted = Expr::arithmetic(
@@ -121,7 +132,7 @@ impl Reader<'_> {
     pub fn unary_operator(&mut self, symbol: &str, operand: Value, span: Span) -> Result<Value> {
         match symbol {
             "&" => return self.address(operand, span),
-            _ if self.machine.is_cpp && operand.ty.is_object_of_class() => {
+            _ if self.machine.is_cpp && operand.ty.has_own_operators() => {
                 return self.overloaded_operator(symbol, vec![operand], span);
             }
             "*" => return self.dereference(operand, span),
@@ -131,7 +142,10 @@ impl Reader<'_> {
         let operand = self.read(operand).map(|operand| self.promoted(operand))?;
         let operation = match (symbol, &operand.ty.kind) {
             ("+", Kind::Int(_) | Kind::Float(_)) => return Ok(operand),
-            ("-", Kind::Int(int)) => Operation::int(IntOp::Neg, overflow(*int).0).because(overflow(*int).1),
+            ("-", Kind::Int(int)) => {
+                let (fit, rule) = overflow(*int, &self.machine);
+                Operation::int(IntOp::Neg, fit).because(rule)
+            }
             ("-", Kind::Float(float)) => Operation::exact(Op::Float(FloatOp::Neg, *float)),
             ("~", Kind::Int(int)) => Operation::int(IntOp::Not, Fit::Wrap(*int)),
             _ => return Err(self.wrong_operand(&operand, if symbol == "~" { "an integer" } else { "a number" })),
@@ -235,7 +249,7 @@ impl Reader<'_> {
         yields: Yields,
         span: Span,
     ) -> Result<Value> {
-        if target.ty.owns_elements() || (symbol.is_some() && self.machine.is_cpp && target.ty.is_object_of_class()) {
+        if target.ty.owns_elements() || (symbol.is_some() && self.machine.is_cpp && target.ty.has_own_operators()) {
             return self.overloaded_operator(&format!("{}=", symbol.unwrap_or("")), vec![target, right], span);
         } else if target.ty.is_const || matches!(target.ty.kind, Kind::Array(..)) {
             return Err(Failure::rejected(span, format!("an object of type `{}` cannot be assigned to", target.ty)));
@@ -266,6 +280,15 @@ impl Reader<'_> {
     /// `?:`, whose arms meet in one type.
     pub fn conditional(&mut self, condition: Expr, then: Value, otherwise: Value, span: Span) -> Result<Value> {
         let fails = |value: &Value| matches!(value.expr.kind, ExprKind::Fail { .. });
+        if self.machine.is_cpp
+            && self.at(")")
+            && ASSIGNMENTS.contains(&self.peek_at(1).text)
+            && then.ty.is_like(&otherwise.ty)
+        {
+            let (then, otherwise) = (self.address(then, span)?, self.address(otherwise, span)?);
+            return self
+                .dereference(Value::new(Expr::choose(condition, then.expr, otherwise.expr, span), then.ty), span);
+        }
         let (a, b) = (then.ty.decayed(), otherwise.ty.decayed());
         let ty = match (&a.kind, &b.kind) {
             _ if fails(&then) => b,

@@ -32,13 +32,15 @@ pub struct Reader<'a> {
     /// Whether `>` closes a list of template arguments here.
     pub is_in_angles: bool,
     /// Qualified names already read, with their ends, since telling a type from an expression reads them twice.
-    pub paths: FxHashMap<(usize, SpaceId), (Path<'a>, usize)>,
+    pub paths: FxHashMap<(usize, SpaceId), (Result<Path<'a>>, usize)>,
     pub functions: Vec<Function<'a>>,
     /// What each function that has been lowered may change.
     pub writes: FxHashMap<FunctionId, Writes>,
     pub globals: Vec<Global<'a>>,
     /// Whether some function that was read has a static variable.
     pub has_statics: bool,
+    /// How often the interpreter has been asked for a constant.
+    pub constant_runs: usize,
     pub records: FxHashMap<ClassId, Record<'a>>,
     pub templates: Vec<Template<'a>>,
     pub frame: Frame<'a>,
@@ -65,6 +67,7 @@ impl<'a> Reader<'a> {
             writes: FxHashMap::default(),
             globals: Vec::new(),
             has_statics: false,
+            constant_runs: 0,
             records: FxHashMap::default(),
             templates: Vec::new(),
             frame: Frame::default(),

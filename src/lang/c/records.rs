@@ -1,11 +1,11 @@
-//! Structs, unions, classes and enumerations: their definitions, their layout and their members.
+//! Structs, unions and classes: their definitions, their layout and their members.
 //!
 //! A struct has a cell for each field. A union has one cell, an array of bytes, and its members are views of that.
 
 use super::declarations::Site;
 use super::declarators::Declarator;
 use super::machine::BYTE;
-use super::names::{Binding, SpaceId, enumeration_key, tag_key};
+use super::names::{Binding, Callee, SpaceId, tag_key};
 use super::operators::BOUNDS;
 use super::reader::Reader;
 use super::specifiers::Attributes;
@@ -15,7 +15,6 @@ use crate::ir::{self, Class, ClassId, Expr, Form, IntType, MemoryOp, Name, Type}
 use crate::lang::shared::lexer::Token;
 use crate::lang::shared::tokens::Parser;
 use crate::source::Span;
-use dashu_int::IBig;
 
 /// The name of its constructors in a class's space.
 pub const CONSTRUCTOR: &str = "new";
@@ -27,6 +26,7 @@ pub struct Record<'a> {
     pub fields: Vec<Field>,
     pub space: SpaceId,
     pub is_complete: bool,
+    has_base: bool,
     /// `None` if an attribute, a bit-field or a type that we do not model is in it.
     layout: Option<Layout>,
     /// Why it cannot be used.
@@ -64,9 +64,10 @@ impl<'a> Reader<'a> {
         self.qualifiers(&mut attributes)?;
         let tag = if self.at_word() { self.advance().text } else { "" };
         self.eat_cpp("final");
-        if self.machine.is_cpp && (self.at(":") || self.at("<") || self.at("::")) {
-            return Err(Failure::unsupported(self.peek().span, "a class that is derived, specialized or qualified"));
+        if self.machine.is_cpp && (self.at("<") || self.at("::")) {
+            return Err(Failure::unsupported(self.peek().span, "a class that is specialized or qualified"));
         }
+        let base = if self.eat_cpp(":") { Some(self.base_class()?) } else { None };
         let known = if self.at("{") || self.at(";") { self.find_here(&tag_key(tag)) } else { self.find(&tag_key(tag)) };
         let ty = match known {
             Some(Binding::Type(ty)) => ty.clone(),
@@ -74,7 +75,9 @@ impl<'a> Reader<'a> {
             _ => self.new_record(keyword, tag),
         };
         match ty.class() {
-            Some(class) if self.at("{") && !self.records[&class].is_complete => self.record_body(class, attributes)?,
+            Some(class) if self.at("{") && !self.records[&class].is_complete => {
+                self.record_body(class, base, attributes)?
+            }
             _ if self.at("{") => return Err(Failure::rejected(keyword.span, format!("`{tag}` is defined twice"))),
             _ => {}
         }
@@ -88,7 +91,16 @@ impl<'a> Reader<'a> {
         let layout = Some(Layout { size: 0, alignment: 1 }).filter(|_| !self.seen.packs_structs);
         self.records.insert(
             class,
-            Record { keyword, fields: Vec::new(), space, is_complete: false, layout, problem: None, template: None },
+            Record {
+                keyword,
+                fields: Vec::new(),
+                space,
+                is_complete: false,
+                has_base: false,
+                layout,
+                problem: None,
+                template: None,
+            },
         );
         let spelling =
             if self.machine.is_cpp || tag.is_empty() { name.into() } else { format!("{} {tag}", keyword.text).into() };
@@ -99,7 +111,7 @@ impl<'a> Reader<'a> {
     }
 
     /// In C, a tag within a struct belongs to the scope around the struct.
-    fn bind_tag(&mut self, tag: &str, ty: &Ty) {
+    pub fn bind_tag(&mut self, tag: &str, ty: &Ty) {
         if !tag.is_empty() {
             self.bind(&tag_key(tag), Binding::Type(ty.clone()));
             if self.machine.is_cpp {
@@ -108,8 +120,60 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn record_body(&mut self, class: ClassId, mut attributes: Attributes) -> Result<()> {
+    fn base_class(&mut self) -> Result<Ty> {
+        let span = self.peek().span;
+        self.eat_any(&["public", "private", "protected"]);
+        let base = self.specifiers()?.ty;
+        self.require_complete(&base, span)?;
+        if base.class().is_some() && self.at("{") {
+            Ok(base)
+        } else {
+            Err(Failure::unsupported(span, "this kind of inheritance"))
+        }
+    }
+
+    /// The part of an object that is of this class: itself, or one of its bases.
+    pub fn as_base(&mut self, object: Value, class: &Ty) -> Result<Value> {
+        let span = object.span();
+        match object.ty.class() {
+            _ if object.ty.is_like(class) => Ok(object),
+            Some(own) if self.records[&own].has_base => {
+                self.nth_member(object, 0, span).and_then(|base| self.as_base(base, class))
+            }
+            _ => Err(Failure::unsupported(span, format!("using `{}` as `{class}`", object.ty))),
+        }
+    }
+
+    pub fn derives_from(&self, ty: &Ty, base: &Ty) -> bool {
+        let record = ty.class().map(|class| &self.records[&class]).filter(|record| record.has_base);
+        record
+            .and_then(|record| record.fields.first())
+            .is_some_and(|first| first.ty.is_like(base) || self.derives_from(&first.ty, base))
+    }
+
+    /// Those of the class itself, and not of its base.
+    pub fn constructors(&self, class: ClassId) -> Option<&[Callee]> {
+        match self.spaces[self.records[&class].space.0].names.get(CONSTRUCTOR) {
+            Some(Binding::Functions(constructors)) => Some(constructors),
+            _ => None,
+        }
+    }
+
+    /// A base is a first field without a name.
+    fn inherit(&mut self, class: ClassId, base: Ty) {
+        let inherited = base.class().map(|base| self.records[&base].space);
+        let spaces = inherited
+            .into_iter()
+            .flat_map(|space| [space].into_iter().chain(self.spaces[space.0].used.clone()))
+            .collect();
+        self.spaces[self.records[&class].space.0].used = spaces;
+        self.records.entry(class).and_modify(|record| record.has_base = true);
+        self.add_field(Some(Field { name: "".into(), ty: base, offset: 0, initializer: None }), None);
+    }
+
+    fn record_body(&mut self, class: ClassId, base: Option<Ty>, mut attributes: Attributes) -> Result<()> {
         let outer = self.frame.record.replace(class);
+        base.into_iter().for_each(|base| self.inherit(class, base));
         let body = |this: &mut Self| this.enclosed("{", "}", |this| this.declarations(Site::Class));
         let read = if self.machine.is_cpp { self.within(self.records[&class].space, body) } else { body(self) };
         self.frame.record = outer;
@@ -222,69 +286,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// What follows `enum`. gcc gives it `unsigned int` if it can, and its constants `int`.
-    pub fn enumeration(&mut self) -> Result<Ty> {
-        let is_scoped = self.eat_cpp("class") || self.eat_cpp("struct");
-        let mut attributes = Attributes::default();
-        self.qualifiers(&mut attributes)?;
-        let tag = if self.at_word() { self.advance().text } else { "" };
-        let fixed =
-            if self.eat_cpp(":") { self.specifiers()?.ty.as_int() } else { is_scoped.then(|| self.machine.int()) };
-        if !self.at("{") {
-            let known = if let Some(Binding::Type(ty)) = self.find(&tag_key(tag)) { Some(ty.clone()) } else { None };
-            return Ok(known
-                .or(fixed.map(Ty::from))
-                .unwrap_or_else(|| Kind::Opaque(format!("enum {tag}").into()).into()));
-        }
-        let space = self.new_space(None, None);
-        let constants = self.in_block(|this| this.enumerators(fixed))?;
-        if attributes.changes_layout || self.peek().text.starts_with("__attribute") {
-            return Err(Failure::unsupported(self.peek().span, "an attribute on an enumeration"));
-        }
-        let values: Vec<_> = constants.iter().map(|(_, value)| value).collect();
-        let own = fixed.unwrap_or_else(|| self.holding(&values, self.machine.is_cpp));
-        for (name, value) in &constants {
-            let ty = if !self.machine.is_cpp && self.machine.int().holds(value) { self.machine.int() } else { own };
-            let binding = Binding::Constant(Value::int(value.clone(), ty, name.span));
-            self.bind_in(space, name.text, binding.clone());
-            if !is_scoped {
-                self.bind(name.text, binding);
-            }
-        }
-        self.bind(&enumeration_key(tag), Binding::Space(space));
-        self.bind_tag(tag, &own.into());
-        Ok(own.into())
-    }
-
-    fn enumerators(&mut self, fixed: Option<IntType>) -> Result<Vec<(Token<'a>, IBig)>> {
-        let mut next = IBig::ZERO;
-        self.separated("{", "}", |this| {
-            let name = this.word()?;
-            this.qualifiers(&mut Attributes::default())?;
-            let (value, written) = if this.eat("=") {
-                this.typed_constant().map(|(value, ty)| (value, Some(ty)))?
-            } else {
-                (next.clone(), None)
-            };
-            let keeps_type = this.machine.is_cpp || !this.machine.int().holds(&value);
-            let ty = fixed.or(written.filter(|_| keeps_type)).unwrap_or_else(|| this.holding(&[&value], true));
-            if !ty.holds(&value) {
-                return Err(Failure::rejected(name.span, format!("{value} does not fit {ty}")));
-            }
-            this.bind(name.text, Binding::Constant(Value::int(value.clone(), ty, name.span)));
-            next = &value + 1;
-            Ok((name, value))
-        })
-    }
-
-    fn holding(&self, values: &[&IBig], prefers_signed: bool) -> IntType {
-        let widths = [self.machine.model.int, 32, 64, 128];
-        let mut types = widths
-            .into_iter()
-            .flat_map(|bits| [prefers_signed, !prefers_signed].map(|signed| self.machine.with_bits(bits, signed)));
-        types.find(|ty| values.iter().all(|value| ty.holds(value))).unwrap_or(IntType::signed(IntType::MAX_BITS))
-    }
-
     pub fn layout(&self, ty: &Ty) -> Option<Layout> {
         let size = match &ty.kind {
             Kind::Void | Kind::Bool => 1,
@@ -337,7 +338,7 @@ impl<'a> Reader<'a> {
 
     /// The fields that lead to a member, through any that have no name.
     pub fn route(&self, class: ClassId, name: &str) -> Option<Vec<usize>> {
-        self.records[&class].fields.iter().enumerate().find_map(|(index, field)| match field.ty.class() {
+        self.records[&class].fields.iter().enumerate().rev().find_map(|(index, field)| match field.ty.class() {
             Some(inner) if field.name.is_empty() => Some([vec![index], self.route(inner, name)?].concat()),
             _ => (&*field.name == name).then(|| vec![index]),
         })

@@ -53,7 +53,7 @@ impl<'a> Reader<'a> {
                 Some(Word::Basic) => basic.push(self.advance().text.trim_matches('_')),
                 Some(Word::Storage) => storage.push(self.advance().text),
                 Some(Word::Compound) if named.is_none() => named = Some(self.deeper(Self::compound_type)?),
-                None if is_typeless && self.at_type_name() && !self.at_constructor() => {
+                None if is_typeless && (self.at_type_name() || self.at_bad_path()) && !self.at_constructor() => {
                     named = Some(self.type_by_name()?)
                 }
                 _ => break,
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
             is_typedef: has("typedef"),
             is_static: has("static") || has("thread_local"),
             is_extern: has("extern"),
-            is_constexpr: has("constexpr"),
+            is_constexpr: has("constexpr") || has("consteval"),
             is_friend: has("friend"),
             attributes,
         })
@@ -237,6 +237,10 @@ impl<'a> Reader<'a> {
                     || this.at_word()
                     || (is_pointer && matches!(this.peek().text, ")" | ","))
             })
+    }
+
+    fn at_bad_path(&mut self) -> bool {
+        self.machine.is_cpp && self.at_word() && self.look_ahead(|this| this.path().is_err())
     }
 
     /// Whether a class's name comes next as the name of its constructor.

@@ -124,19 +124,38 @@ impl<'a> Reader<'a> {
         let (start, mut before) = (self.advance().span, Vec::new());
         let is_constexpr = self.eat_cpp("constexpr");
         let condition = self.header(&mut before).and_then(|value| self.truth(value))?;
+        let condition = if is_constexpr { self.evaluated(condition) } else { condition };
         let taken = condition.known_bool().filter(|_| is_constexpr);
         let then = self.arm(taken != Some(false))?;
         let otherwise = if self.eat("else") { Some(self.arm(taken != Some(true))?) } else { None };
         Ok(Expr::when(condition, then, otherwise, self.since(start)).after(before))
     }
 
-    /// The arm that `if constexpr` drops need not make sense for this instance of a template.
+    /// An arm that we cannot read fails only if it is reached. One that `if constexpr` drops is not read at all.
     fn arm(&mut self, is_kept: bool) -> Result<Expr> {
         if is_kept {
-            return self.body(());
+            let start = self.position();
+            return self.body(()).or_else(|failure| {
+                self.rewind(start);
+                if self.skip_closed_block() { deferred(failure, Type::Unit) } else { Err(failure) }
+            });
         }
         let span = self.peek().span;
         self.deeper(Self::skip_statement).map(|()| Expr::block(Vec::new(), span))
+    }
+
+    /// Passes a block, and tells whether it is one that no jump can enter.
+    fn skip_closed_block(&mut self) -> bool {
+        let (start, is_block) = (self.position(), self.skip().text == "{");
+        let (end, mut choices) = (self.position(), 0);
+        self.rewind(start);
+        // A colon that no `?` accounts for may end a label.
+        let has_label = (start..end).any(|_| {
+            let text = self.advance().text;
+            choices += i32::from(text == "?") - i32::from(text == ":");
+            choices < 0
+        });
+        is_block && end > start + 1 && !has_label
     }
 
     fn skip_statement(&mut self) -> Result<()> {
@@ -307,8 +326,18 @@ pub fn discarded(value: Value) -> Expr {
     if let ExprKind::Assign { yields, .. } = &mut expr.kind {
         (*yields, expr.ty) = (Yields::Nothing, Type::Unit);
     }
+    if let ExprKind::Block(None, statements) = &mut expr.kind
+        && let Some(last) = statements.pop()
+    {
+        statements.extend(Some(discarded(Value::void(last))).filter(|last| last.known.is_none()));
+        expr.ty = Type::Unit;
+    }
     // Naming an object, as in `(void)unused`, does not read it.
-    if expr.is_place() && !expr.has_effects { Expr::unit(expr.span) } else { expr }
+    if (expr.is_place() || matches!(expr.kind, ExprKind::AddressOf(_))) && !expr.has_effects {
+        Expr::unit(expr.span)
+    } else {
+        expr
+    }
 }
 
 fn single(mut statements: Vec<Expr>, span: Span) -> Expr {

@@ -100,7 +100,8 @@ impl<'a> Reader<'a> {
         while !(self.at_end() || self.at(",") || self.at(">")) {
             self.skip_term();
         }
-        Ok(Parameter { name: last[1], number_type: (!is_type).then_some(start), concept, default })
+        let name = if matches!(last[0], "" | "::") { "" } else { last[1] };
+        Ok(Parameter { name, number_type: (!is_type).then_some(start), concept, default })
     }
 
     /// Passes a token, with any template arguments that follow it.

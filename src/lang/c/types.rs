@@ -1,6 +1,6 @@
 //! The types of C and C++, and expressions that have one.
 
-use super::machine::BYTE;
+use super::machine::{BYTE, SCOPED_ENUMERATION};
 use crate::ir::{ClassId, Expr, FloatType, IntType, Name, Scalar, Type};
 use crate::source::Span;
 use dashu_int::IBig;
@@ -152,6 +152,11 @@ impl Ty {
 
     pub fn is_object_of_class(&self) -> bool {
         matches!(self.kind, Kind::Record(..) | Kind::Container(..))
+    }
+
+    /// Whether arithmetic on it means what the program's own operators say.
+    pub fn has_own_operators(&self) -> bool {
+        self.is_object_of_class() || self.as_int().is_some_and(|int| int.name == SCOPED_ENUMERATION)
     }
 
     /// Whether its bytes can be viewed.

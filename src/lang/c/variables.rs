@@ -213,6 +213,29 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// `auto [a, b] = whole;`, where each name refers to a part of the whole or of its copy.
+    pub fn structured_binding(&mut self, auto: Ty) -> Result<Vec<Expr>> {
+        let declared = if self.eat("&") { Kind::Reference(auto.into()).into() } else { auto };
+        let names = self.separated("[", "]", Self::word)?;
+        let span = self.peek().span;
+        let value = self.initial_value(declared, false, span)?;
+        self.expect(";")?;
+        let (variable, definition) = self.define("", value.expr, span);
+        let (whole, mut statements) = (self.variable(variable, value.ty, None, span), vec![definition]);
+        if self.member_count(&whole.ty) != names.len() {
+            return Err(self.refuse(span, format!("binding {} names to `{}`", names.len(), whole.ty)));
+        }
+        for (position, name) in names.into_iter().enumerate() {
+            let part = self.part(whole.clone(), position)?;
+            let ty = Ty::from(Kind::Reference(part.ty.clone().into()));
+            let pointer = self.convert(part, &ty)?;
+            let (variable, definition) = self.define(name.text, pointer, name.span);
+            self.bind(name.text, Binding::Variable(variable, ty, None));
+            statements.push(definition);
+        }
+        Ok(statements)
+    }
+
     /// A constant is stored when the program starts, and anything else when control first passes.
     fn initialize_static(&mut self, global: GlobalId, value: Expr, name: &str, span: Span) -> Result<Option<Expr>> {
         self.has_statics = true;

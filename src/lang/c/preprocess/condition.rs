@@ -1,6 +1,5 @@
 //! The conditions of `#if`, which are worked out in 64 bits.
 
-use super::macros::closing_parenthesis;
 use super::{Preprocessor, headers, spelling};
 use crate::failure::{Failure, Result};
 use crate::ir::Relation;
@@ -29,7 +28,7 @@ impl<'a> Preprocessor<'a, '_> {
         if tokens.at_end() { Ok(value?.bits != 0) } else { Err(tokens.expected("an operator")) }
     }
 
-    /// Answers `defined` and `__has_include` before their operands can be expanded.
+    /// Answers each `defined` before its operand can be expanded.
     fn guard_queries(&mut self, mut tokens: &[Token<'a>]) -> Vec<Token<'a>> {
         let mut output = Vec::new();
         while let [first, rest @ ..] = tokens {
@@ -43,13 +42,6 @@ impl<'a> Preprocessor<'a, '_> {
                     let is_defined = self.is_defined(name.text);
                     let is_doubtful = !is_defined && self.doubt(*name, false).is_some();
                     (if is_doubtful { *name } else { answer(is_defined) }, rest)
-                }
-                ("__has_include", _) if let Some(close) = closing_parenthesis(rest) => {
-                    let is_known = headers::sections_of(spelling(&rest[1..close]).trim_matches(['<', '>'])).is_some();
-                    (
-                        if is_known { answer(true) } else { Token { kind: TokenKind::Quoted('<'), ..*first } },
-                        &rest[close + 1..],
-                    )
                 }
                 _ => (*first, rest),
             };
@@ -85,6 +77,9 @@ impl<'a> Preprocessor<'a, '_> {
         if tokens.at("(") {
             return tokens.bracketed("(", ")", |tokens| self.choice(tokens));
         }
+        if tokens.peek().kind == TokenKind::Word && tokens.peek_at(1).text == "(" {
+            return query(tokens);
+        }
         let token = tokens.peek();
         let operand = match token.kind {
             TokenKind::Number => {
@@ -95,15 +90,26 @@ impl<'a> Preprocessor<'a, '_> {
             }
             TokenKind::Quoted('\'') if let [unit @ ..=127] = character_units(token)?[..] => Ok(signed(unit)),
             TokenKind::Word if token.text == "true" && self.sections.contains(&"c++") => Ok(signed(1)),
-            TokenKind::Word if token.text != "defined" && tokens.peek_at(1).text != "(" => {
-                self.doubt(token, true).map_or(Ok(signed(0)), Err)
-            }
+            TokenKind::Word if token.text != "defined" => self.doubt(token, true).map_or(Ok(signed(0)), Err),
             TokenKind::Symbol | TokenKind::End => return Err(tokens.expected("a number")),
             _ => return Err(Failure::unsupported(token.span, format!("`{}` in this condition", token.text))),
         };
         tokens.advance();
         Ok(operand)
     }
+}
+
+/// A name with operands. We can answer only `__has_include` of a header that is built in.
+fn query(tokens: &mut Tokens<'_>) -> Result<Operand> {
+    let name = tokens.advance();
+    let operands = tokens.expect("(").and_then(|_| tokens.until(")", |tokens| Ok(tokens.advance())))?;
+    let is_known =
+        name.text == "__has_include" && headers::sections_of(spelling(&operands).trim_matches(['<', '>'])).is_some();
+    Ok(if is_known {
+        Ok(signed(1))
+    } else {
+        Err(Failure::unsupported(name.span, format!("this use of `{}`", name.text)))
+    })
 }
 
 fn binary(left: Operand, operator: Token<'_>, right: Operand) -> Operand {

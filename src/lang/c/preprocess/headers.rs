@@ -19,7 +19,7 @@ const C_HEADERS: &[(&str, &str)] = &[
     ("inttypes", "stdint"),
     ("iso646", "iso646"),
     ("limits", "limits"),
-    ("math", ""),
+    ("math", "math"),
     ("memory", "stddef"),
     ("stdalign", "stdalign"),
     ("stdarg", ""),

@@ -2,7 +2,7 @@
 // `m` is the function `__m`, with the container as its first argument.
 
 //: byte
-using byte = unsigned char;
+using byte = __library_type byte<>;
 //: to_integer
 template <class T> T to_integer(unsigned char b) { return T(b); }
 //: is_same_v

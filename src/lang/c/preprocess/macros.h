@@ -21,7 +21,7 @@
 #define __LONG_LONG_MAX__ 9223372036854775807LL
 #define __extension__
 #define _Pragma(text)
-#define __has_include
+#define __has_include __has_include
 #define __has_builtin(name) 0
 #define __has_attribute(name) 0
 #define __has_cpp_attribute(name) 0
@@ -181,9 +181,17 @@
 #define __TRUE__ true
 #define __FALSE__ false
 
+// in math
+#define M_PI 3.14159265358979323846
+#define M_E 2.7182818284590452354
+#define M_LN2 0.69314718055994530942
+
 // in stdalign
 #define alignas _Alignas
 #define alignof _Alignof
+
+// in ndebug
+#define assert(...) ((void)0)
 
 // in assert
 #define assert(...) __builtin_assert(__VA_ARGS__)
@@ -192,6 +200,7 @@
 // in stdlib
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
+#define RAND_MAX __INT_MAX__
 
 // in stdio
 #define EOF (-1)

@@ -241,7 +241,7 @@ fn opens_arguments(pending: &[Pending<'_>]) -> bool {
 }
 
 /// Where the parenthesis that starts the tokens is closed.
-pub fn closing_parenthesis(tokens: &[Token<'_>]) -> Option<usize> {
+fn closing_parenthesis(tokens: &[Token<'_>]) -> Option<usize> {
     tokens.first().filter(|first| first.text == "(")?;
     let mut depth = 0;
     tokens.iter().position(|token| {

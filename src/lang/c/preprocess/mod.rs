@@ -227,6 +227,12 @@ impl<'a, 'r> Preprocessor<'a, 'r> {
             Some(sections) => {
                 let new: Vec<_> = sections.filter(|section| !self.sections.contains(section)).collect();
                 self.sections.extend(new);
+                if name.contains("assert") {
+                    self.macros.remove("assert");
+                    self.sections.retain(|section| *section != "ndebug");
+                    let is_off = self.is_defined("NDEBUG");
+                    self.sections.extend(is_off.then_some("ndebug"));
+                }
             }
             None if is_quoted => drop(self.seen.missing_header.get_or_insert_with(|| name.to_owned())),
             None => drop(self.seen.unknown_header.get_or_insert_with(|| name.to_owned())),
@@ -257,6 +263,9 @@ impl<'a, 'r> Preprocessor<'a, 'r> {
 
     /// Why we cannot be sure that a name which we have not seen defined is no macro.
     fn doubt(&self, name: Token<'_>, is_value_used: bool) -> Option<Failure> {
+        if is_value_used && (name.text.ends_with("_MAX") || matches!(name.text, "__LINE__" | "__WORDSIZE")) {
+            return Some(Failure::unsupported(name.span, format!("the macro `{}`", name.text)));
+        }
         let from_system = self.seen.unknown_header.as_ref().filter(|_| is_value_used);
         let header = from_system.or(self.seen.missing_header.as_ref().filter(|_| !name.text.starts_with('_')))?;
         let message = format!("`{}` may be defined in `{header}`, which was not found", name.text);
