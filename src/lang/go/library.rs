@@ -9,7 +9,7 @@ use crate::limits::Limits;
 use crate::source::Sources;
 use std::sync::OnceLock;
 
-const PACKAGES: [(&str, &str); 14] = [
+const PACKAGES: [(&str, &str); 18] = [
     ("runtime", include_str!("library/runtime.go")),
     ("bytes", include_str!("library/bytes.go")),
     ("encoding/binary", include_str!("library/binary.go")),
@@ -17,17 +17,24 @@ const PACKAGES: [(&str, &str); 14] = [
     ("errors", include_str!("library/errors.go")),
     ("fmt", include_str!("library/fmt.go")),
     ("hash", include_str!("library/hash.go")),
+    ("hash/crc32", include_str!("library/crc32.go")),
+    ("hash/fnv", include_str!("library/fnv.go")),
     ("io", include_str!("library/io.go")),
     ("math", include_str!("library/math.go")),
     ("math/bits", include_str!("library/bits.go")),
+    ("slices", include_str!("library/slices.go")),
     ("strconv", include_str!("library/strconv.go")),
     ("strings", include_str!("library/strings.go")),
     ("sync", include_str!("library/sync.go")),
     ("sync/atomic", include_str!("library/atomic.go")),
+    ("unicode/utf8", include_str!("library/utf8.go")),
 ];
 
-/// What follows this line in a file is repeated for `uint32`, `uint64` and `uint`.
-const FOR_EACH_WORD: &str = "// For each word:\n";
+/// What follows such a line in a file is repeated for each pair, which gives `NN` and `WIDTH`.
+const TEMPLATES: [(&str, &[(&str, &str)]); 2] = [
+    ("// For each sized word:", &[("32", "32"), ("64", "64")]),
+    ("// For each word:", &[("32", "32"), ("64", "64"), ("", "bits.UintSize")]),
+];
 
 /// The package with this path, parsed once.
 pub fn package(path: &str) -> Option<(&'static str, &'static Unit<'static>)> {
@@ -46,8 +53,8 @@ pub fn path_of(name: &str) -> Option<&'static str> {
 }
 
 fn expand(text: &str) -> String {
-    let Some((fixed, template)) = text.split_once(FOR_EACH_WORD) else { return text.to_owned() };
-    let words = [("32", "32"), ("64", "64"), ("", "bits.UintSize")];
-    let instances = words.map(|(suffix, width)| template.replace("WIDTH", width).replace("NN", suffix));
-    [fixed, &instances.concat()].concat()
+    let found = TEMPLATES.iter().find_map(|(line, words)| Some((text.split_once(line)?, *words)));
+    let Some(((fixed, template), words)) = found else { return text.to_owned() };
+    let instances = words.iter().map(|(suffix, width)| template.replace("WIDTH", width).replace("NN", suffix));
+    fixed.to_owned() + &instances.collect::<String>()
 }

@@ -24,7 +24,7 @@ pub fn siblings(request: &Request<'_>, sources: &mut Sources) -> Result<Vec<File
     let (Some(path), Some(package)) = (path, package_name(&request.file.text)) else { return Ok(Vec::new()) };
     let Ok(path) = std::path::absolute(path) else { return Ok(Vec::new()) };
     // Outside a module, programs that share a folder are run one by one.
-    if package == "main" && !path.ancestors().any(|folder| folder.join("go.mod").is_file()) {
+    if package == "main" && !is_in_module(&path) {
         return Ok(Vec::new());
     }
     let mut files = Vec::new();
@@ -38,6 +38,12 @@ pub fn siblings(request: &Request<'_>, sources: &mut Sources) -> Result<Vec<File
         }
     }
     Ok(files)
+}
+
+/// Whether a file belongs to a module of Go or Wa.
+pub fn is_in_module(path: &Path) -> bool {
+    let manifest = Path::new(path.extension().unwrap_or_default()).with_extension("mod");
+    std::path::absolute(path).is_ok_and(|path| path.ancestors().any(|folder| folder.join(&manifest).is_file()))
 }
 
 fn candidates(path: &Path) -> Vec<PathBuf> {

@@ -22,6 +22,32 @@ pub fn parse(file: &File) -> Result<Tree> {
     Tree::parse_within(&tree_sitter_go::LANGUAGE.into(), "", file, "\n")
 }
 
+/// Where the grammar is behind the language, what it cannot parse may be valid.
+fn check_syntax(node: Node<'_>) -> Result<()> {
+    let Err(failure) = node.check_syntax() else { return Ok(()) };
+    let mut is_only_unended_group = true;
+    node.descend(|part| {
+        let is_innermost = part.raw.has_error() && !part.parts().iter().any(|child| child.raw.has_error());
+        let is_group = ["const_declaration", "var_spec_list"].contains(&part.kind());
+        is_only_unended_group &= !part.raw.is_error() && (is_group || !is_innermost);
+        part.raw.has_error()
+    });
+    // The grammar wants a `;` before the `)` of `const (A = 1; B)`, and reads the group rightly without it.
+    if is_only_unended_group {
+        return Ok(());
+    }
+    let file = &node.tree.file;
+    let line = file.text.lines().nth(file.line_and_column(failure.span).0 - 1).unwrap_or_default();
+    let method_name = line.strip_prefix("func (").and_then(|rest| rest.split('(').next());
+    let construct = match method_name {
+        Some(name) if name.contains('[') => "a generic method",
+        _ if line.contains("new(") => "`new` of an expression",
+        _ if line.contains("const (") || line.contains("var (") => "a group of declarations on one line",
+        _ => return Err(failure),
+    };
+    Err(Failure::unsupported(failure.span, construct))
+}
+
 impl Reader {
     pub fn new(limits: &Limits) -> Reader {
         Reader { limits: *limits, depth: 0, has_spans: true }
@@ -44,7 +70,7 @@ impl Reader {
     }
 
     pub fn body(self, function: Node<'_>) -> Result<Vec<Statement>> {
-        function.check_syntax()?;
+        check_syntax(function)?;
         let missing = || Failure::unsupported(self.span(function), "a function whose body is in assembly");
         self.statements(function.optional("body").ok_or_else(missing)?)
     }
@@ -58,11 +84,11 @@ impl Reader {
                 true
             }),
             "function_declaration" | "method_declaration" => {
-                let function = self.function(node).or_else(|failure| node.check_syntax().and(Err(failure)))?;
+                let function = self.function(node).or_else(|failure| check_syntax(node).and(Err(failure)))?;
                 unit.functions.push(function);
             }
             _ => {
-                node.check_syntax()?;
+                check_syntax(node)?;
                 unit.statements.push(self.statement(node)?);
             }
         }

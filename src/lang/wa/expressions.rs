@@ -212,7 +212,10 @@ impl Reader<'_> {
 
     pub fn signature(&mut self) -> Result<Signature> {
         let (parameters, is_variadic) = if self.eat("(") { self.parameters()? } else { Default::default() };
-        let results = match self.eat("=>") {
+        let next = self.peek();
+        let starts_type = next.kind == TokenKind::Word || ["(", "[", "*"].contains(&next.text);
+        // The compiler does not insist on the arrow.
+        let results = match self.eat("=>") || starts_type {
             true if self.eat("(") => self.parameters()?.0,
             true => vec![Field { name: None, ty: self.ty()?.into() }],
             false => Vec::new(),

@@ -32,9 +32,15 @@ pub const KEYWORDS: &[&str] = &[
     "interface", "map", "package", "range", "return", "struct", "switch", "type", "var",
 ];
 
+/// They look like comments, but change what calls, operators and constants mean.
+const UNREAD_DIRECTIVES: &[&str] = &["#wa:generic", "#wa:operator", "#wa:embed"];
+
 const UPDATES: &[&str] = &["+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "&^=", "<<=", ">>="];
 
 pub fn parse(file: &File, limits: &Limits) -> Result<Unit<'static>> {
+    if let Some((at, directive)) = UNREAD_DIRECTIVES.iter().find_map(|name| Some((file.text.find(name)?, name))) {
+        return Err(Failure::unsupported(file.span(at..at + directive.len()), format!("`{directive}`")));
+    }
     let mut reader = Reader { tokens: Tokens::new(end_lines(LEXICON.scan(file)?), limits), is_in_header: false };
     let mut unit = Unit::default();
     while !reader.at_end() {

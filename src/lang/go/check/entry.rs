@@ -8,7 +8,9 @@ use super::types::{Signature, Ty};
 use super::writes::writes_through;
 use super::{Binding, Checker, Home};
 use crate::failure::{Failure, Result};
-use crate::ir::{Constructor, Entry, Expr, FloatType, FunctionId, Local, Name, Parameter, Role, Shape, Type};
+use crate::ir::{
+    Constructor, Entry, Expr, ExprKind, FloatType, FunctionId, Kind, Local, Name, Parameter, Role, Shape, Type,
+};
 use crate::lang::Lowered;
 use crate::lang::go::syntax::{Expression, ExpressionKind, Function, Statement, StatementKind, Unit, Word};
 use crate::lang::shared::{Front, choose_function};
@@ -157,8 +159,23 @@ impl<'a> Checker<'a> {
                 self.method_entry(constructor, Some(&syntax.name.text), syntax.span)
             }
             (None, Ty::Function(_)) => self.method_entry(door, None, syntax.span),
+            (None, Ty::Pointer(_)) => self.pointee_entry(door, syntax),
             (None, _) => Ok(door),
         }
+    }
+
+    /// Gives what a function's result points to, as other languages would give the table or struct itself.
+    fn pointee_entry(&mut self, door: Door, syntax: &Function<'_>) -> Result<Door> {
+        let (parameters, span) = (self.named_parameters(door.function, &door.parameters), syntax.span);
+        self.wrapper(&syntax.name.text, &parameters, span, |this, _| {
+            let (call, mut before) =
+                (Expr::call(door.function, this.parameter_values(), this.lower_type(&door.result), span), Vec::new());
+            let pointer = this.builder.keep(call, &mut before);
+            let target = pointer.clone().dereference(this.dialect.nil, span);
+            let nil = Expr::new(ExprKind::Null, pointer.ty.clone(), span);
+            let shown = Expr::choose(pointer.is(Kind::Null).negated(), target, nil, span);
+            Ok(door.result.target().unwrap_or(&door.result).clone().computed(shown.after(before)))
+        })
     }
 
     fn functions(&self) -> impl Iterator<Item = (usize, &'a Function<'a>)> {

@@ -23,6 +23,9 @@ impl Checker<'_> {
 
     pub fn package_member(&mut self, path: &str, name: &str, span: Span) -> Result<Meaning> {
         if !self.dialect.has_library && self.home.library.is_none() {
+            if path == "math/bits" && name != "UintSize" {
+                return Ok(Meaning::Native(format!("{path}.{name}").into()));
+            }
             return Err(Failure::unsupported(span, format!("the package `{path}`")));
         }
         if (path, name) == ("math/bits", "UintSize") {

@@ -126,7 +126,8 @@ impl<'a> Checker<'a> {
         // A constant or a type may be read when no function of the user's is open.
         let outermost = builder.declare_function("package", Vec::new(), Type::Unit, Span::NONE);
         builder.open(outermost);
-        let is_whole_program = request.path.is_none() && units[0].package.as_deref().is_none_or(|name| name == "main");
+        let is_whole_program = !request.path.is_some_and(super::package::is_in_module)
+            && units[0].package.as_deref().is_none_or(|name| name == "main");
         let imports_names = units.iter().flat_map(|unit| &unit.imports).any(|import| &*import.name == ".");
         Checker {
             builder,

@@ -45,8 +45,11 @@ impl<'a> Checker<'a> {
         let mentions = mentions.get_or_insert_with(|| self.mentions());
         let (mut reaching, mut names): (FxHashSet<_>, _) = (pending.iter().copied().collect(), FxHashSet::default());
         while let Some(item) = pending.pop() {
-            let name = &*self.items[item].declaration.name().text;
-            if names.insert(name) {
+            let declaration = self.items[item].declaration;
+            // Through an interface, a method is called by code that names only its type.
+            let owner = if let Declaration::Function(method) = declaration { method.owner() } else { None };
+            let called = [&declaration.name().text].into_iter().chain(owner.map(|(owner, _)| owner));
+            for name in called.map(|name| &**name).filter(|name| names.insert(*name)) {
                 pending.extend(mentions.get(name).into_iter().flatten().filter(|user| reaching.insert(**user)));
             }
         }
@@ -79,10 +82,12 @@ impl<'a> Checker<'a> {
         for (index, item) in self.items.iter().enumerate().filter(|(_, item)| item.home.library.is_none()) {
             let span = match item.declaration {
                 Declaration::Function(function) => Span { start: function.name.span.end, ..function.span },
-                Declaration::Variable(spec, at) => match spec.values.get(at).or(spec.values.first()) {
-                    Some(value) if at == 0 || spec.values.len() > 1 => value.span,
-                    _ => continue,
-                },
+                Declaration::Variable(spec, at) if spec.values.len() > 1 => {
+                    spec.values.get(at).map_or(spec.span, |value| value.span)
+                }
+                Declaration::Variable(spec, _) => {
+                    Span { start: spec.names.last().map_or(spec.span.start, |name| name.span.end), ..spec.span }
+                }
                 _ => continue,
             };
             words(self.source(span)).for_each(|word| mentions.entry(word).or_default().push(index));

@@ -6,7 +6,7 @@ type Bool struct{ value bool }
 func (b *Bool) Load() bool       { return b.value }
 func (b *Bool) Store(value bool) { b.value = value }
 
-// For each word:
+// For each sized word:
 
 func LoadUintNN(place *uintNN) uintNN         { return *place }
 func StoreUintNN(place *uintNN, value uintNN) { *place = value }

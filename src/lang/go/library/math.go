@@ -29,3 +29,23 @@ func Inf(sign int) float64 {
 func IsNaN(x float64) bool           { return x != x }
 func IsInf(x float64, sign int) bool { return x == Inf(1) && sign >= 0 || x == Inf(-1) && sign <= 0 }
 func Signbit(x float64) bool         { return math.Float64bits(x)>>63 == 1 }
+
+// An infinity wins over a NaN, and 0 over -0.
+func Max(x, y float64) float64 {
+	switch {
+	case x == Inf(1) || y == Inf(1):
+		return Inf(1)
+	case x != x || y != y:
+		return NaN()
+	case x > y || x == y && Signbit(y):
+		return x
+	}
+	return y
+}
+
+func Min(x, y float64) float64 {
+	if least := -Max(-x, -y); least == least {
+		return least
+	}
+	return NaN()
+}
