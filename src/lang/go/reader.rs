@@ -66,6 +66,13 @@ impl Reader {
                 unit.broken.push((self.span(node), failure));
             }
         }
+        // A missing `;` between a snippet's statements is a fault in neither of them.
+        if unit.package.is_none() && root.raw.has_error() && !root.parts().iter().any(|part| part.raw.has_error()) {
+            unit.broken.push((
+                self.span(root),
+                Failure::rejected(self.span(root), "expected `;` or a new line between statements"),
+            ));
+        }
         unit
     }
 

@@ -1,6 +1,7 @@
 //! Literals of arrays, slices and structs.
 
 use super::Checker;
+use super::items::store;
 use super::operand::Operand;
 use super::types::Ty;
 use crate::failure::{Failure, Result};
@@ -86,11 +87,7 @@ impl<'a> Checker<'a> {
         let operands = vec![Expr::int(length, int, span), self.zero(element, span)?];
         let whole = self.builder.keep(Expr::memory(MemoryOp::Fill(None), operands, check, lowered, span), &mut before);
         for (position, cell) in cells {
-            before.push(super::items::store(
-                whole.clone().index(Expr::int(position, int, span), check, span),
-                cell,
-                span,
-            ));
+            before.push(store(whole.clone().index(Expr::int(position, int, span), check, span), cell, span));
         }
         Ok(whole.after(before))
     }

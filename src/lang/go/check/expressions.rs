@@ -4,7 +4,7 @@ use super::constant::Constant;
 use super::operand::{Operand, Value};
 use super::types::{Signature, Ty, Untyped};
 use super::{Binding, Checker};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{Expr, ExprKind, Fit, FunctionId, IntOp, IntType, MemoryOp, Name, Operation, Type};
 use crate::lang::go::syntax::{Expression, ExpressionKind, Word};
 use crate::lang::shared::{Front, Variable};
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
 
     pub fn meaning(&mut self, expression: &'a Expression) -> Result<Meaning> {
         let span = expression.span;
-        self.nested(span, |this| match &expression.kind {
+        let meaning = self.nested(span, |this| match &expression.kind {
             ExpressionKind::Name(name) => this.name(name, span),
             ExpressionKind::Select(base, name) => this.selection(base, name, span),
             ExpressionKind::Index(base, indices) => this.subscript(base, indices, span),
@@ -114,7 +114,8 @@ impl<'a> Checker<'a> {
                 Ok(Meaning::Type(Ty::Function(this.signature(None, signature)?)))
             }
             _ => this.computation(expression).map(Meaning::Value),
-        })
+        })?;
+        if let Meaning::Type(ty) = meaning { ty.bounded(span).map(Meaning::Type) } else { Ok(meaning) }
     }
 
     fn computation(&mut self, expression: &'a Expression) -> Result<Operand> {
@@ -218,7 +219,7 @@ impl<'a> Checker<'a> {
         match self.broken_mentioning(name) {
             Some(broken) => broken,
             None if self.sees_all_names => failure,
-            None => failure.with_outcome(crate::failure::Outcome::Unsupported),
+            None => failure.with_outcome(Outcome::Unsupported),
         }
     }
 
@@ -366,13 +367,13 @@ impl<'a> Checker<'a> {
             place = self.pinned(place, &mut before);
             before.push(place.clone());
         }
-        Ok(Ty::pointer(operand.ty).computed(place.address(span).after(before)))
+        Ok(Ty::pointer(operand.ty).bounded(span)?.computed(place.address(span).after(before)))
     }
 
     /// A pointer to a new variable with this value.
     pub fn allocate(&mut self, value: Operand, span: Span) -> Result<Operand> {
         let value = self.with_default_type(value)?;
-        let ty = Ty::pointer(value.ty.clone());
+        let ty = Ty::pointer(value.ty.clone()).bounded(span)?;
         let expr = Expr::build(None, vec![self.emit(value)?], self.lower_type(&ty), span);
         Ok(ty.computed(expr))
     }

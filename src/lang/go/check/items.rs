@@ -4,7 +4,7 @@ use super::expressions::Meaning;
 use super::types::{Named, Signature, Ty};
 use super::{Binding, Checker, Home};
 use crate::failure::{Failure, Outcome, Result};
-use crate::ir::{Expr, ExprKind, FunctionId, Label, Local, Name, Type, Yields};
+use crate::ir::{Expr, ExprKind, FunctionId, Label, Local, Name, Severity, Type, Yields};
 use crate::lang::go::syntax::{self, Field, Function, Spec, Statement, StatementKind, TypeSpec, Unit, Word};
 use crate::lang::shared::flow::{TrueLoops, can_complete};
 use crate::lang::shared::{Front, Variable};
@@ -12,6 +12,9 @@ use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 use std::rc::Rc;
+
+/// A generic function can call itself with ever new types.
+const MOST_INSTANCES: usize = 1000;
 
 pub struct Item<'a> {
     pub declaration: Declaration<'a>,
@@ -271,7 +274,7 @@ impl<'a> Checker<'a> {
         if let Some(&function) = self.instances.get(&key) {
             return Ok(Meaning::Function(function, signature, None));
         }
-        if !key.1.is_empty() && self.instances.len() > self.items.len() + self.builder.limits.nesting {
+        if !key.1.is_empty() && self.instances.len() > self.items.len() + MOST_INSTANCES {
             return Err(Failure::unsupported(syntax.name.span, "a generic function with this many instances"));
         }
         let fields = syntax.receiver.iter().chain(&syntax.signature.parameters);
@@ -394,7 +397,7 @@ impl Home<'_> {
 }
 
 pub fn unsupported_when_run(failure: &Failure, ty: Type) -> Expr {
-    Expr::fail(crate::ir::Severity::Unsupported, &failure.message, "", ty, failure.span)
+    Expr::fail(Severity::Unsupported, &failure.message, "", ty, failure.span)
 }
 
 pub fn store(place: Expr, value: Expr, span: Span) -> Expr {

@@ -10,6 +10,9 @@ use crate::lang::shared::Variable;
 use crate::source::Span;
 use dashu_int::IBig;
 
+/// A zero that holds strings or slices is spelt out field by field.
+const MOST_FIELDS: usize = 10_000;
+
 #[derive(Clone)]
 pub struct Operand {
     pub value: Value,
@@ -271,8 +274,8 @@ impl Checker<'_> {
             Ty::Slice(_) => Expr::build(Some(self.nil_class()), Vec::new(), lowered, span),
             Ty::Pointer(_) | Ty::Function(_) | Ty::Interface(_) => Expr::new(ExprKind::Null, lowered, span),
             _ if !measure.has_sequence => Expr::zero(lowered, span),
-            _ if measure.cells > self.builder.limits.elements => {
-                return Err(self.builder.limits.too_many_elements().at(span));
+            _ if measure.fields > MOST_FIELDS => {
+                return Err(Failure::unsupported(span, "a struct with this many fields"));
             }
             Ty::Array(element, length) => {
                 let operands = vec![Expr::int(*length, self.dialect.int(), span), self.zero(element, span)?];

@@ -131,15 +131,15 @@ impl Polish<'_> {
         let cannot_wrap =
             overshoot.is_zero() || is_length || to.known_int().is_some_and(|to| int.holds(&(to + &overshoot)));
 
-        let (mut changed, mut is_declared_first) = (FxHashSet::default(), true);
+        let (mut changed, mut has_mark) = (FxHashSet::default(), false);
         repeated.body.walk(&mut |part| match &part.kind {
             ExprKind::Assign { place, .. } => changed.extend(own_variable(place)),
-            ExprKind::Mark(_) => is_declared_first = false,
+            ExprKind::Mark(_) => has_mark = true,
             _ => {}
         });
         let is_steady = |local: LocalId| !changed.contains(&local) && !self.shared.contains(&local);
         let is_bound_steady = is_invariant(to, &|local| local != counter && is_steady(local));
-        if !(*tested == counter && cannot_wrap && is_declared_first && is_steady(counter) && is_bound_steady) {
+        if !(*tested == counter && cannot_wrap && !has_mark && is_steady(counter) && is_bound_steady) {
             return None;
         }
         repeated.repeat = Repeat::Count { counter, from: take(from), to: to.clone(), inclusive, step };

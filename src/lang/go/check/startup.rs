@@ -5,7 +5,7 @@ use super::items::{Declaration, State};
 use super::{Binding, Checker};
 use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{ExprKind, FunctionId, GlobalId, Startup};
-use crate::source::Span;
+use crate::source::{File, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
         mentions
     }
 
-    fn file_of(&self, span: Span) -> Option<&'a crate::source::File> {
+    fn file_of(&self, span: Span) -> Option<&'a File> {
         let holds = |whole: Span| !span.is_none() && whole.start <= span.start && span.end <= whole.end;
         self.files.iter().copied().find(|file| holds(file.span(0..file.text.len())))
     }

@@ -1,10 +1,14 @@
 //! Types, and how they are spelt.
 
+use crate::failure::{Failure, Result};
 use crate::ir::{FloatType, IntType, Name};
 use crate::lang::go::dialect::Dialect;
+use crate::source::Span;
 use std::cell::OnceCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
+
+const MOST_PARTS: usize = 250;
 
 /// Two are equal when the language calls them identical.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -70,7 +74,8 @@ pub struct Named {
 /// What a value holds directly, not counting what it points to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Measure {
-    pub cells: usize,
+    /// Its fields at every depth, with one element standing for a whole array.
+    pub fields: usize,
     pub bytes: usize,
     /// Whether it has a slice or a string, whose zero is an empty object and not null.
     pub has_sequence: bool,
@@ -93,12 +98,12 @@ impl Ty {
 
     pub fn structure(members: Vec<Member>) -> Ty {
         let add = |sum: Measure, next: Measure| Measure {
-            cells: sum.cells.saturating_add(next.cells),
+            fields: sum.fields.saturating_add(next.fields),
             bytes: sum.bytes.saturating_add(next.bytes),
             has_sequence: sum.has_sequence || next.has_sequence,
             is_plain: sum.is_plain && next.is_plain,
         };
-        let empty = Measure { cells: 1, bytes: 0, has_sequence: false, is_plain: true };
+        let empty = Measure { fields: 1, bytes: 0, has_sequence: false, is_plain: true };
         let measure = members.iter().map(|member| member.ty.measure()).fold(empty, add);
         Ty::Struct(Rc::new(Struct { members, measure }))
     }
@@ -153,7 +158,7 @@ impl Ty {
 
     pub fn measure(&self) -> Measure {
         let cell = |bytes: u32, has_sequence| Measure {
-            cells: 1,
+            fields: 1,
             bytes: bytes as usize,
             has_sequence,
             is_plain: !has_sequence,
@@ -167,10 +172,29 @@ impl Ty {
             Ty::Struct(structure) => structure.measure,
             Ty::Array(element, length) => {
                 let one = element.measure();
-                Measure { cells: one.cells.saturating_mul(*length), bytes: one.bytes.saturating_mul(*length), ..one }
+                Measure { bytes: one.bytes.saturating_mul(*length), ..one }
             }
             Ty::Pointer(_) => cell(8, false),
             _ => Measure { is_plain: false, ..cell(8, false) },
+        }
+    }
+
+    /// Declarations can double a type's size at each step, so each new type is held to a bound.
+    pub fn bounded(self, span: Span) -> Result<Ty> {
+        let mut budget = MOST_PARTS;
+        if self.fits(&mut budget) { Ok(self) } else { Err(Failure::unsupported(span, "a type with this many parts")) }
+    }
+
+    fn fits(&self, budget: &mut usize) -> bool {
+        let Some(rest) = budget.checked_sub(1) else { return false };
+        *budget = rest;
+        let mut all_fit =
+            |signature: &Signature| signature.parameters.iter().chain(&signature.results).all(|ty| ty.fits(budget));
+        match (self, self.underlying()) {
+            (Ty::Interface(methods), _) => methods.iter().all(|(_, signature)| all_fit(signature)),
+            (_, Ty::Function(signature)) => all_fit(signature),
+            (_, Ty::Array(part, _) | Ty::Slice(part) | Ty::Pointer(part)) => part.fits(budget),
+            _ => true,
         }
     }
 

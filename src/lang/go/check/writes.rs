@@ -1,6 +1,6 @@
 //! What functions change beyond their own variables.
 
-use crate::ir::{Expr, ExprKind, FunctionId, LocalId, MemoryOp, Program, Type};
+use crate::ir::{Expr, ExprKind, FunctionId, LocalId, MemoryOp, Program, Repeat, Type};
 use rustc_hash::FxHashSet;
 
 /// For each function, whether a call of it might change what its caller can read.
@@ -50,7 +50,7 @@ pub fn writes_through(program: &Program, function: FunctionId, parameter: usize,
                 None => writes |= leads(place),
             },
             ExprKind::Loop(repeated) => {
-                if let crate::ir::Repeat::Each { element, sequence, .. } = &repeated.repeat
+                if let Repeat::Each { element, sequence, .. } = &repeated.repeat
                     && leads(sequence)
                 {
                     alias((function, *element));
