@@ -52,7 +52,8 @@ impl<'a> Lowering<'a> {
             object => before.extend(object.map(|object| object.expr).filter(|object| object.has_effects)),
         }
         let (signature, ty) = self.callable(index, span)?;
-        let is_constant = syntax.is_constexpr && before.is_empty() && !signature.result_marks.is_mutable_reference();
+        let is_constant =
+            self.functions[index].is_constexpr && before.is_empty() && !signature.result_marks.is_mutable_reference();
         let constants = values.iter().map(Typed::constant).collect::<Option<Vec<_>>>().filter(|_| is_constant);
         let (mark, marks) = (self.borrows.mark(), signature.result_marks);
         let (mut arguments, mut sources) = (Vec::new(), Vec::new());
@@ -67,16 +68,14 @@ impl<'a> Lowering<'a> {
         }
         self.borrows.release(mark);
         let call = Expr::call(signature.id, arguments, ty.lower_marked(marks), span).after(before);
-        let result =
+        let mut result =
             if marks.is_reference { Typed::through(call, ty, marks, borrows::union(sources)) } else { ty.with(call) };
-        constants.map_or_else(|| Ok(None), |constants| self.run_now(&signature, &constants, &result.ty, span)).map(
-            |constant| match constant {
-                Some(cells @ Constant::Cells(_)) => {
-                    Typed { expr: self.literal(&cells, &result.ty, span), ..result }.knowing(Some(cells))
-                }
-                constant => result.knowing(constant),
-            },
-        )
+        let Some(constants) = constants else { return Ok(result) };
+        let constant = self.run_now(&signature, &constants, &result.ty, span)?;
+        if let Some(cells @ Constant::Cells(_)) = &constant {
+            result.expr = self.literal(cells, &result.ty, span);
+        }
+        Ok(result.knowing(constant))
     }
 
     /// What a variable, parameter or result with these marks holds. A reference is lent if `lends`.
@@ -97,17 +96,12 @@ impl<'a> Lowering<'a> {
     /// The signature and result type of a function, if it may be called from here.
     fn callable(&mut self, index: usize, span: Span) -> Result<(Signature, Ty)> {
         let syntax = self.functions[index].syntax;
-        let caller = self.context.function.map(|caller| self.functions[caller].syntax);
         if syntax.is_unsafe && !self.context.is_unsafe {
             return Err(Failure::rejected(span, format!("only `unsafe` code may call `{}`", syntax.name.text)));
-        } else if caller.is_some_and(|caller| caller.is_constexpr) && !syntax.is_constexpr {
-            return Err(Failure::rejected(
-                span,
-                format!("a `constexpr` function cannot call `{}`, which is not one", syntax.name.text),
-            ));
         } else if syntax.is_constexpr || self.signature(index)?.result.is_none() {
             self.lower_function(index)?;
         }
+        self.context.needs_run_time |= !self.functions[index].is_constexpr;
         let signature = self.signature(index)?;
         let unknown = || Failure::rejected(span, "this call comes before its function's result type is known");
         signature.result.clone().ok_or_else(unknown).map(|ty| (signature, ty))

@@ -64,6 +64,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn with_safety<T>(&mut self, is_unsafe: bool, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.context.needs_run_time |= is_unsafe;
         let around = std::mem::replace(&mut self.context.is_unsafe, is_unsafe);
         let lowered = lower(self);
         self.context.is_unsafe = around;

@@ -15,6 +15,8 @@ use crate::source::Span;
 pub struct Function<'a> {
     pub syntax: &'a syntax::Function<'a>,
     pub space: Option<usize>,
+    /// One whose result is `auto` becomes `constexpr` if its body allows.
+    pub is_constexpr: bool,
     signature: Option<Result<Signature>>,
     /// How lowering its body ended; a success while that goes on.
     lowered: Option<Result<()>>,
@@ -37,6 +39,8 @@ pub struct Context {
     pub function: Option<usize>,
     pub this: Option<Named>,
     pub is_unsafe: bool,
+    /// Whether the code so far has something that a `constexpr` function may not have.
+    pub needs_run_time: bool,
 }
 
 impl Context {
@@ -47,7 +51,7 @@ impl Context {
 
 impl<'a> Function<'a> {
     pub fn new(syntax: &'a syntax::Function<'a>, space: Option<usize>) -> Function<'a> {
-        Function { syntax, space, signature: None, lowered: None }
+        Function { syntax, space, is_constexpr: syntax.is_constexpr, signature: None, lowered: None }
     }
 }
 
@@ -173,7 +177,20 @@ impl<'a> Lowering<'a> {
             })?;
             statements.extend(syntax.is_constructor().then_some(ending));
         }
+        self.settle_constexpr(index)?;
         Ok(Expr::block(statements, syntax.span))
+    }
+
+    fn settle_constexpr(&mut self, index: usize) -> Result<()> {
+        let syntax = self.functions[index].syntax;
+        let needs_run_time = self.context.needs_run_time || syntax.is_unsafe;
+        if syntax.is_constexpr && needs_run_time {
+            return Err(Failure::rejected(syntax.name.span, format!("`{}` cannot be `constexpr`", syntax.name.text))
+                .rule("a `constexpr` function has no `unsafe` code and calls only others like it"));
+        }
+        let is_auto = syntax.result.as_ref().is_some_and(|(ty, _)| matches!(ty.kind, TypeKind::Auto));
+        self.functions[index].is_constexpr |= is_auto && !needs_run_time;
+        Ok(())
     }
 
     /// A parameter, or a variable that refers to nothing else.

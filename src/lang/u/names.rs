@@ -5,7 +5,7 @@ use super::declarations::{Binding, Lowering, Named};
 use super::operators::require_natural;
 use super::syntax::{Expression, ExpressionKind, Path, TypeKind, TypeName};
 use super::types::{self, Ty};
-use super::values::{Typed, place};
+use super::values::{Access, Typed, place};
 use crate::failure::{Failure, Result};
 use crate::ir::Expr;
 use crate::lang::shared::lexer::Token;
@@ -77,7 +77,9 @@ impl<'a> Lowering<'a> {
                 Meaning::Value(self.variable(named, span))
             }
             Binding::Type(ty) => Meaning::Type(ty),
-            Binding::Case(ty, tag) => Meaning::Value(ty.clone().with(Expr::int(tag, ty.lower(), span))),
+            Binding::Case(ty, tag) => {
+                Meaning::Value(Typed { access: Access::Immutable, ..ty.clone().with(Expr::int(tag, ty.lower(), span)) })
+            }
             Binding::Functions(overloads) => Meaning::Functions(overloads, object),
             Binding::Field(index) => Meaning::Value(field(
                 object.ok_or_else(|| Failure::rejected(span, "this field needs an object"))?,

@@ -23,8 +23,8 @@ const FLOAT_TO_INTEGER: &str = "converting a float that does not fit is undefine
 pub fn binary(left: Typed, operator: &str, right: Typed, dialect: Dialect, span: Span) -> Result<Typed> {
     if matches!(operator, "<<" | ">>") {
         return shift(left, operator, right, dialect, span);
-    } else if let (Ty::Array(..), "+") = (&left.ty, operator) {
-        return Err(Failure::unsupported(span, "joining arrays"));
+    } else if operator == "+" && matches!(&left.ty, Ty::Array(unit, _) if matches!(**unit, Ty::Char(_))) {
+        return Err(Failure::unsupported(span, "joining strings"));
     }
     let right = right.require(&left.ty)?;
     if operator == "<=>" || Relation::parse(operator).is_some() {

@@ -104,12 +104,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn expression_statement(&mut self, expression: &'a Expression<'a>) -> Result<Expr> {
-        let value = self.expression(expression)?.expr;
-        if matches!(
-            expression.kind,
-            ExpressionKind::Call(..) | ExpressionKind::Construct(..) | ExpressionKind::Safety(..)
-        ) {
-            return Ok(value);
+        use ExpressionKind::{Call, Construct, Safety, Ternary};
+        let value = self.expression(expression)?;
+        if matches!((&expression.kind, &value.ty), (Call(..) | Construct(..) | Safety(..), _) | (Ternary(..), Ty::Void))
+        {
+            return Ok(value.expr);
         }
         Err(Failure::rejected(expression.span, "this expression does nothing")
             .help("a snippet's result is its last expression, with no `;` after it"))

@@ -114,7 +114,7 @@ impl Literal {
             Ok(value)
         } else if self.written_bits() > room {
             refuse("has too many digits", "a hex or binary literal is a bit pattern, and its leading zeros count")
-        } else if to.bits > own.bits && !to.signed {
+        } else if to.bits > own.bits.max(32) && !to.signed {
             Ok(self.value.clone())
         } else {
             Ok(IntType::new(to.signed, room).wrap(&value))

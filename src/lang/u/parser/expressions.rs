@@ -48,7 +48,9 @@ impl<'a> Reader<'a> {
                 _ if self.eat("(") => ExpressionKind::Call(value.into(), self.list(")", Self::expression)?),
                 _ => {
                     self.advance();
-                    if self.at("await") || self.peek_at(1).text == "</" {
+                    if ["await", "constructor", "destructor"].contains(&self.peek().text)
+                        || self.peek_at(1).text == "</"
+                    {
                         return Err(Failure::unsupported(self.peek().span, "this member"));
                     }
                     ExpressionKind::Member(value.into(), self.name()?)

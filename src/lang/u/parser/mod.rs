@@ -98,6 +98,8 @@ impl<'a> Reader<'a> {
             self.advance();
             self.is_open = true;
             return Ok(None);
+        } else if self.at("?") && self.peek_at(1).text == "macro" {
+            return Err(Failure::unsupported(self.peek().span, "a file that defines a macro"));
         }
         let start = self.position();
         let failure = match self.nested(|reader| reader.item_kind(in_struct)) {
@@ -138,7 +140,6 @@ impl<'a> Reader<'a> {
                 Ok(if is_struct { Item::Struct(name, items) } else { Item::Namespace(name, items) })
             }
             "class" | "template" | "op" | "thread_local" | "mixin" => Err(unread(first)),
-            "?" => Err(Failure::unsupported(first.span, "a macro")),
             _ if in_struct.is_some() => self.field(),
             _ => Err(self.expected("a declaration")),
         }
@@ -172,7 +173,7 @@ impl<'a> Reader<'a> {
     fn function(&mut self, in_struct: Option<&str>) -> Result<Function<'a>> {
         let start = self.advance().span;
         let mut is_constexpr = false;
-        while let Some(word) = self.eat_any(&["constexpr", "nomangle"]) {
+        while let Some(word) = self.eat_any(&["constexpr", "nomangle", "nodiscard"]) {
             is_constexpr |= word.text == "constexpr";
         }
         let name = match self.peek().text {
