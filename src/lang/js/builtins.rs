@@ -89,6 +89,10 @@ impl<'a> Lowering<'a> {
                 .builtin_path(Some(left).filter(|left| left.kind() != "binary_expression")?)
                 .filter(|path| is_function(path));
         }
+        if node.optional("object").is_some_and(|object| object.text() == "[]") {
+            return Some(format!("Array.prototype.{}", node.optional("property")?.text()))
+                .filter(|path| is_function(path));
+        }
         let mut names = syntax::dotted(node)?;
         match self.slot(names[0]).map(|slot| &self.slots[slot].meaning) {
             Some(Meaning::Builtin(path)) => names[0] = path,
@@ -143,7 +147,13 @@ impl<'a> Lowering<'a> {
             };
             let function = this.library_function(&name)?;
             let mut operands: Vec<_> = class.map(|class| this.sample(class)).into_iter().collect();
-            operands.extend(path.contains(".prototype.").then(|| given[0].clone()));
+            match path.strip_prefix("Array.prototype.") {
+                // These give an Array whatever they are called on.
+                Some("slice" | "map" | "filter" | "join") => {
+                    operands.push(this.library("as_array", vec![given[0].clone()], span)?)
+                }
+                _ => operands.extend(path.contains(".prototype.").then(|| given[0].clone())),
+            }
             let parameters = this.builder.program[function].parameters().to_vec();
             for (position, parameter) in parameters.iter().skip(operands.len()).enumerate() {
                 let take = if &*parameter.name == "rest" { "items_from" } else { "item" };
@@ -186,7 +196,7 @@ impl<'a> Lowering<'a> {
 
     /// The built-ins that are one IR operation. The operands are taken only if there is a result.
     fn inline(&mut self, path: &str, operands: &mut Vec<Expr>, span: Span) -> Result<Option<Expr>> {
-        let float = |op| (Some(double(op)), NUMBER);
+        let float = |op| (double(op), NUMBER);
         let (operation, ty) = match (path, operands.as_slice()) {
             ("Math.imul", [_, _]) | ("Math.clz32", [_]) => {
                 let op = if operands.len() == 2 { IntOp::Mul } else { IntOp::LeadingZeros(32) };
@@ -205,7 +215,7 @@ impl<'a> Lowering<'a> {
             }
             ("Number", [value]) if value.ty == Type::Integer => return Ok(operands.pop().map(to_number)),
             ("BigInt", [Expr { known: Some(Scalar::Float(value)), .. }]) if value.fract() == 0.0 => {
-                (Some(Operation::exact(Op::Truncate)), Type::Integer)
+                (Operation::exact(Op::Truncate), Type::Integer)
             }
             ("BigInt.asIntN" | "BigInt.asUintN", [Expr { known: Some(Scalar::Float(bits)), .. }, _])
                 if (1.0..=f64::from(IntType::MAX_BITS)).contains(bits) =>
@@ -221,9 +231,8 @@ impl<'a> Lowering<'a> {
                 };
                 return Ok(Some(Expr::operate(operation, vec![value], Type::Integer, span)));
             }
-            _ => (None, Type::Any),
+            _ => return Ok(None),
         };
-        let Some(operation) = operation else { return Ok(None) };
         let operands = std::mem::take(operands);
         if operands.iter().all(|operand| operand.ty == NUMBER) {
             return Ok(Some(Expr::operate(operation, operands, ty, span)));

@@ -55,7 +55,7 @@ impl<'a> Lowering<'a> {
             return Err(Failure::unsupported(span, "a tagged template"));
         }
         let arguments = list.children();
-        if let Some(path) = self.builtin_path(callee) {
+        if let Some(path) = self.builtin_path(callee).filter(|_| !callee.text().starts_with("[]")) {
             return self.call_builtin(&path, &arguments, span);
         }
         let slot = self.slot(callee.text()).filter(|_| callee.kind() == "identifier" && !has_spread(&arguments));
@@ -111,7 +111,7 @@ impl<'a> Lowering<'a> {
             }
             Some(name) => {
                 let object = self.builder.keep(object, &mut before);
-                let native = self.builtin_value(&format!("Array.prototype.{name}"), span)?;
+                let native = self.builtin_value(&format!("Function.prototype.{name}"), span)?;
                 (self.library("own_method_or", vec![object.clone(), self.string(name, span), native], span)?, object)
             }
             None => {

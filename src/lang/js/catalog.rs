@@ -51,7 +51,13 @@ pub fn choose<'a>(root: Node<'a>, wanted: Option<&str>) -> Result<Choice<'a>> {
         Some((owner, method)) => (owner, Some(Step { method: Some(method), definition: catalog.definition(offer)? })),
         None => (&offer.name, None),
     };
-    let namesakes: Vec<_> = catalog.items.iter().filter(|item| item.name == *name && item.owner.is_none()).collect();
+    let mut namesakes: Vec<_> =
+        catalog.items.iter().filter(|item| item.name == *name && item.owner.is_none()).collect();
+    if namesakes.iter().any(|item| is_top_level(item.site)) {
+        namesakes.retain(|item| is_top_level(item.site));
+    }
+    let replacements = catalog.computed.iter().filter(|(path, _)| path == name).map(|(_, site)| *site);
+    let sites = replacements.chain(namesakes.iter().map(|item| item.site)).collect();
     let missing =
         || Failure::unsupported(offer.site.span(), format!("a method of `{name}`, which is defined elsewhere,"));
     let definition = catalog.definition(namesakes.last().ok_or_else(missing)?)?;
@@ -60,13 +66,7 @@ pub fn choose<'a>(root: Node<'a>, wanted: Option<&str>) -> Result<Choice<'a>> {
         Some(Step { method: None, definition: closure })
     });
     let signature = catalog.lineage(definition).find_map(syntax::code_of).or(Some(definition));
-    Ok(Choice {
-        name: offer.name.clone(),
-        definition,
-        signature,
-        sites: namesakes.iter().map(|item| item.site).collect(),
-        step,
-    })
+    Ok(Choice { name: offer.name.clone(), definition, signature, sites, step })
 }
 
 #[derive(Default)]
@@ -264,6 +264,18 @@ impl<'a> Catalog<'a> {
         }
         methods
     }
+}
+
+/// Whether a definition is declared by the file itself, and so hides others of its name within wrappers.
+fn is_top_level(site: Node<'_>) -> bool {
+    let mut around = std::iter::successors(site.raw.parent(), |node| node.parent());
+    is_definition(site)
+        && around.all(|node| {
+            matches!(
+                node.kind(),
+                "program" | "export_statement" | "variable_declarator" | "lexical_declaration" | "variable_declaration"
+            )
+        })
 }
 
 fn is_definition(node: Node<'_>) -> bool {

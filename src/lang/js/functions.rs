@@ -22,7 +22,7 @@ pub const SET_UP: &str = "the set-up";
 #[derive(Clone, Copy)]
 pub struct Callable {
     pub function: FunctionId,
-    /// How many arguments it takes. If none is given, it takes `this` and an Array of them.
+    /// How many arguments it takes. With `None`, it takes `this` and an Array of them.
     pub arity: Option<usize>,
 }
 

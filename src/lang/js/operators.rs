@@ -143,7 +143,7 @@ impl Lowering<'_> {
         self.operate_or(operation, operands, name, or_gives, span)
     }
 
-    /// ToInt32, but an integer of another type is left as it is: only its low 32 bits may be used.
+    /// ToInt32, which throws on a BigInt.
     pub fn int32(&mut self, value: Expr) -> Result<Expr> {
         let (operation, span) = (Operation::new(Op::Truncate, Fit::Wrap(IntType::I32)).because(TO_INT32), value.span);
         match as_integer(value) {
