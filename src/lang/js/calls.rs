@@ -55,6 +55,11 @@ impl<'a> Lowering<'a> {
             return Err(Failure::unsupported(span, "a tagged template"));
         }
         let arguments = list.children();
+        if self.names_watched(callee) {
+            let (function, holder) = self.watched_function(span)?;
+            let arguments = self.spread(&arguments, span)?;
+            return self.library("apply", vec![function, holder, arguments], span);
+        }
         if let Some(path) = self.builtin_path(callee).filter(|_| !callee.text().starts_with("[]")) {
             return self.call_builtin(&path, &arguments, span);
         }
@@ -160,7 +165,12 @@ impl<'a> Lowering<'a> {
             return self.construct_builtin(&path, arguments, span);
         }
         self.runtime.makes_objects = true;
-        let operands = vec![self.expression(constructor)?, self.spread(&arguments, span)?];
+        let class = if self.names_watched(constructor) {
+            self.watched_function(span)?.0
+        } else {
+            self.expression(constructor)?
+        };
+        let operands = vec![class, self.spread(&arguments, span)?];
         self.library("construct", operands, span)
     }
 }

@@ -87,11 +87,11 @@ struct Item<'a> {
 }
 
 impl<'a> Catalog<'a> {
-    /// Each name once, and without `aliases` each function once. A class is offered through its methods.
+    /// Each name once, and without `aliases` each function once. Without them, a class has only its methods.
     fn offers(&self, aliases: bool) -> Vec<&Item<'a>> {
         let (mut names, mut functions) = (FxHashSet::default(), FxHashSet::default());
         let is_offered = |item: &&Item<'a>| {
-            let function = self.resolve(item.site).filter(|node| syntax::is_function(*node));
+            let function = self.resolve(item.site).filter(|node| aliases || syntax::is_function(*node));
             function.is_some_and(|function| functions.insert(function.id()) || aliases || item.name == DEFAULT)
                 && names.insert(item.name.clone())
         };
@@ -276,6 +276,11 @@ fn is_top_level(site: Node<'_>) -> bool {
                 "program" | "export_statement" | "variable_declarator" | "lexical_declaration" | "variable_declaration"
             )
         })
+}
+
+/// Whether a definition is within another function.
+pub fn is_wrapped(definition: Node<'_>) -> bool {
+    std::iter::successors(definition.raw.parent(), |node| node.parent()).any(|node| node.kind() == "statement_block")
 }
 
 fn is_definition(node: Node<'_>) -> bool {

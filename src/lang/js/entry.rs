@@ -1,6 +1,7 @@
 //! The three ways into a program: a snippet, a function, and a call over named inputs.
 
 use super::Dialect;
+use super::builtins;
 use super::catalog::{self, Choice, Step};
 use super::functions::Callable;
 use super::loading;
@@ -116,7 +117,7 @@ impl<'a> Lowering<'a> {
                     function
                 }
                 _ => self.generate(&choice.name, locals(&parameters), span, |this, arguments| {
-                    let result = this.enter(callee, false, arguments, span)?;
+                    let result = this.enter(callee, syntax::is_class(choice.definition), arguments, span)?;
                     this.plain_form(result)
                 })?,
             };
@@ -134,12 +135,7 @@ impl<'a> Lowering<'a> {
     fn load_choice(&mut self, root: Node<'a>, choice: &Choice<'a>) -> Result<(Callee<'a>, Option<FunctionId>)> {
         let mut uses = Usage::default();
         let Some(name) = top_level_name(root, choice) else {
-            let [function, holder] = ["entry", "holder"].map(|name| self.builder.global(name, Type::Any, Span::NONE));
-            self.watch = Some(Watch { sites: choice.sites.iter().map(|site| site.id()).collect(), function, holder });
-            let names = choice.definition.optional("name").into_iter().chain(choice.sites.iter().copied());
-            uses.free.extend(
-                names.filter(|name| name.kind().ends_with("identifier")).map(|name| (name.text(), Use::Escape)),
-            );
+            self.start_watching(choice, None, &mut uses);
             return Ok((Callee::Watched, self.load_file(root, uses, &choice.sites)?));
         };
         let has_methods = choice.step.is_some_and(|step| step.method.is_some());
@@ -150,15 +146,20 @@ impl<'a> Lowering<'a> {
         Ok((callable.flatten().map_or(Callee::Variable(name), Callee::Direct), load))
     }
 
+    fn start_watching(&mut self, choice: &Choice<'a>, callee: Option<usize>, uses: &mut Usage<'a>) {
+        let [function, holder] = ["entry", "holder"].map(|name| self.builder.global(name, Type::Any, Span::NONE));
+        self.watch =
+            Some(Watch { sites: choice.sites.iter().map(|site| site.id()).collect(), function, holder, callee });
+        let names = choice.definition.optional("name").into_iter().chain(choice.sites.iter().copied());
+        uses.free
+            .extend(names.filter(|name| name.kind().ends_with("identifier")).map(|name| (name.text(), Use::Escape)));
+    }
+
     fn enter(&mut self, callee: Callee<'a>, is_new: bool, arguments: Vec<Expr>, span: Span) -> Result<Expr> {
-        let (function, holder) = match (callee, self.watch.as_ref().map(|watch| (watch.function, watch.holder))) {
-            (Callee::Direct(callable), _) => return Ok(self.call_directly(callable, arguments, span)),
-            (Callee::Variable(name), _) => (self.read_name(name, span)?, undefined(span)),
-            (Callee::Watched, Some((function, holder))) => {
-                let function = self.global(function, span);
-                (self.library("loaded_function", vec![function], span)?, self.global(holder, span))
-            }
-            (Callee::Watched, None) => return Err(Failure::unsupported(span, "this function")),
+        let (function, holder) = match callee {
+            Callee::Direct(callable) => return Ok(self.call_directly(callable, arguments, span)),
+            Callee::Variable(name) => (self.read_name(name, span)?, undefined(span)),
+            Callee::Watched => self.watched_function(span)?,
         };
         let arguments = self.array(arguments, span);
         match is_new {
@@ -200,7 +201,12 @@ impl<'a> Lowering<'a> {
         };
         let mut uses = Usage::of(expression, &self.builder.limits)?;
         uses.free.retain(|name, _| inputs.iter().all(|(input, _)| **input != **name));
-        let load = self.load_file(root, uses, &[])?;
+        let hidden = hidden_callee(root, expression)
+            .filter(|(callee, _)| uses.free.keys().any(|name| callee.text().starts_with(name)));
+        if let Some((callee, choice)) = &hidden {
+            self.start_watching(choice, Some(callee.id()), &mut uses);
+        }
+        let load = self.load_file(root, uses, hidden.as_ref().map_or(&[], |(_, choice)| &choice.sites))?;
         let parameters: Vec<_> = inputs.iter().map(|(name, shape)| self.parameter(name, None, Some(shape))).collect();
         let function = self.generate("call", locals(&parameters), span, |this, _| {
             inputs.iter().enumerate().for_each(|(position, (name, _))| this.bind_parameter(name, position, span));
@@ -209,6 +215,27 @@ impl<'a> Lowering<'a> {
         })?;
         Ok((Entry { function, parameters, constructor: None, result_name: None }, load))
     }
+}
+
+/// The first callee in an expression that is one of the file's functions, but not in scope at its top level.
+fn hidden_callee<'a>(root: Node<'a>, expression: Node<'a>) -> Option<(Node<'a>, Choice<'a>)> {
+    const MOST_TRIED: usize = 8;
+    let mut callees = Vec::new();
+    expression.descend(|node| {
+        callees.extend(node.optional("function").or(node.optional("constructor")));
+        true
+    });
+    let declared = body_declarations(&root.children());
+    let hidden = |callee: Node<'a>| {
+        let path = syntax::dotted(callee).filter(|path| !builtins::is_global(path[0]))?;
+        let choice = catalog::choose(root, Some(&path.join("."))).ok()?;
+        // A wrapper may leave a variable such as `CRC32` unset, and fill `exports` under that name.
+        let is_declared = declared.iter().any(|declaration| declaration.name.text() == path[0]);
+        let is_hidden =
+            !is_declared || path.len() > 1 && choice.name == path.join(".") && catalog::is_wrapped(choice.definition);
+        (is_hidden && choice.step.is_none_or(|step| step.method.is_none())).then_some((callee, choice))
+    };
+    callees.into_iter().take(MOST_TRIED).find_map(hidden)
 }
 
 /// The top-level variable that holds the chosen function, if there is one.

@@ -3,7 +3,7 @@
 use super::modules::Module;
 use super::runtime::{LIBRARY, Runtime};
 use super::variables::Slot;
-use crate::failure::{Outcome, Result};
+use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{
     Expr, ExprKind, FloatType, FunctionId, GlobalId, Local, LocalId, Operation, Severity, Startup, Type, Yields,
 };
@@ -40,6 +40,8 @@ pub struct Watch {
     pub sites: FxHashSet<usize>,
     pub function: GlobalId,
     pub holder: GlobalId,
+    /// The node that names the function in a call from outside the file, where the name is not in scope.
+    pub callee: Option<usize>,
 }
 
 impl<'a> Front for Lowering<'a> {
@@ -130,6 +132,17 @@ impl<'a> Lowering<'a> {
 
     pub fn global(&mut self, global: GlobalId, span: Span) -> Expr {
         self.builder.place(Variable::Global(global), span)
+    }
+
+    /// The function to enter and its holder, once the file has loaded.
+    pub fn watched_function(&mut self, span: Span) -> Result<(Expr, Expr)> {
+        let watch = self.watch.as_ref().ok_or_else(|| Failure::unsupported(span, "this function"))?;
+        let [function, holder] = [watch.function, watch.holder].map(|global| self.global(global, span));
+        Ok((self.library("loaded_function", vec![function], span)?, holder))
+    }
+
+    pub fn names_watched(&self, callee: Node<'a>) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.callee == Some(callee.id()))
     }
 
     pub fn is_watched(&self, node: Node<'a>) -> bool {
