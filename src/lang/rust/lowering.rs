@@ -135,6 +135,7 @@ impl<'a> Lowering<'a> {
             return Err(self.builder.limits.nested_too_deeply().at(span));
         }
         self.spend(1, span)?;
+        self.body.types.check_sizes().map_err(|failure| failure.at(span))?;
         self.depth += 1;
         let result = stacker::maybe_grow(1 << 20, 16 << 20, || read(self));
         self.depth -= 1;

@@ -165,6 +165,13 @@ impl<'a> Typed<'a> {
         Typed::new(kind(self), ty, span)
     }
 
+    pub fn is_place(&self) -> bool {
+        matches!(
+            *self.kind,
+            Kind::Variable(_) | Kind::Constant(_) | Kind::Field(..) | Kind::Index(..) | Kind::Dereference(_)
+        )
+    }
+
     pub fn diverges(&self) -> bool {
         self.ty.head == Head::Never
     }

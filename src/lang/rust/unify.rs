@@ -1,7 +1,9 @@
 //! Inference variables, and making two types the same.
 
 use super::types::{Head, Ty};
+use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{FloatType, IntType};
+use crate::source::Span;
 use std::cell::Cell;
 
 #[derive(Default)]
@@ -26,7 +28,8 @@ pub enum Sort {
 }
 
 /// A few lines can double a type's size again and again.
-pub const MOST_TYPE_PARTS: usize = 1_000;
+const MOST_TYPE_PARTS: usize = 1_000;
+const DEEPEST_TYPE: usize = 32;
 
 impl<'a> Unifier<'a> {
     pub fn fresh(&mut self, sort: Sort) -> Ty<'a> {
@@ -45,11 +48,11 @@ impl<'a> Unifier<'a> {
     }
 
     pub fn resolve(&self, ty: &Ty<'a>) -> Ty<'a> {
-        self.resolve_within(ty, &mut { MOST_TYPE_PARTS })
+        self.resolve_within(ty, 0, &mut { MOST_TYPE_PARTS })
     }
 
-    fn resolve_within(&self, ty: &Ty<'a>, allowance: &mut usize) -> Ty<'a> {
-        if *allowance == 0 {
+    fn resolve_within(&self, ty: &Ty<'a>, depth: usize, allowance: &mut usize) -> Ty<'a> {
+        if *allowance == 0 || depth > DEEPEST_TYPE {
             self.is_too_large.set(true);
             return Head::Never.into();
         }
@@ -58,11 +61,16 @@ impl<'a> Unifier<'a> {
         if ty.parts.is_empty() {
             return ty;
         }
-        Ty::new(ty.head, ty.parts.iter().map(|part| self.resolve_within(part, allowance)))
+        Ty::new(ty.head, ty.parts.iter().map(|part| self.resolve_within(part, depth + 1, allowance)))
     }
 
-    pub fn met_too_large_a_type(&self) -> bool {
-        self.is_too_large.get()
+    pub fn check_sizes(&self) -> Result<()> {
+        if self.is_too_large.get() {
+            let message =
+                format!("a type has over {MOST_TYPE_PARTS} parts, or nests deeper than {DEEPEST_TYPE} levels");
+            return Err(Failure::new(Outcome::Limit, Span::NONE, message));
+        }
+        Ok(())
     }
 
     /// What it may become, if it is still a variable.

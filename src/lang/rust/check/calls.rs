@@ -3,7 +3,7 @@
 use super::traits::{Goal, cannot_infer};
 use crate::failure::{Failure, Result};
 use crate::lang::rust::lowering::Lowering;
-use crate::lang::rust::names::{Context, Item, Meaning, Member, Namespace};
+use crate::lang::rust::names::{Context, Item, Meaning, Member, Namespace, ScopeId};
 use crate::lang::rust::typed::{Callee, Closure, Implements, Kind, Typed};
 use crate::lang::rust::types::{Head, Ty};
 use crate::lang::rust::unify::Sort;
@@ -115,6 +115,7 @@ impl<'a> Lowering<'a> {
             let Member { owner, .. } = member;
             let rank = match owner.node.optional("trait") {
                 _ if self.body.bounds.iter().any(|bound| bound.interface == owner && types.contains(&bound.ty)) => 0,
+                _ if owner.is_trait() && !owner.is_library() && self.body.context.scope == ScopeId::Library => continue,
                 _ if owner.is_trait() => 3,
                 None => 1,
                 Some(_) if owner.is_library() => continue,

@@ -22,7 +22,10 @@ impl<'a> Lowering<'a> {
 
     pub fn block(&mut self, node: Node<'a>, expected: Option<&Ty<'a>>) -> Result<Typed<'a>> {
         if node.part("label").is_none() {
-            return self.scoped(|this| this.open_block(node, expected));
+            let value = self.scoped(|this| this.open_block(node, expected))?;
+            // Braces make a value of a place, so that what changes it changes a copy.
+            let ty = value.ty.clone();
+            return Ok(if value.is_place() { value.wrap(|place| Kind::Block(None, vec![place]), ty) } else { value });
         }
         let (body, exit) = self.exitable(node, false, |this, ty| {
             let body = this.scoped(|this| this.open_block(node, Some(ty)))?;

@@ -218,12 +218,7 @@ impl<'a> Lowering<'a> {
     fn assigned_place(&mut self, node: Node<'a>) -> Result<Typed<'a>> {
         let place = self.expression(node, None)?;
         self.require_mutable(&place)?;
-        match *place.kind {
-            Kind::Variable(_) | Kind::Constant(_) | Kind::Field(..) | Kind::Index(..) | Kind::Dereference(_) => {
-                Ok(place)
-            }
-            _ => Err(self.refuse(node.span(), "this cannot be assigned to")),
-        }
+        if place.is_place() { Ok(place) } else { Err(self.refuse(node.span(), "this cannot be assigned to")) }
     }
 
     /// A literal takes the type that it is cast to, but no other expression does.

@@ -6,7 +6,7 @@ use crate::lang::rust::lowering::Lowering;
 use crate::lang::rust::names::{Context, Item, Namespace};
 use crate::lang::rust::typed::Implements;
 use crate::lang::rust::types::{Head, Ty};
-use crate::lang::rust::unify::{MOST_TYPE_PARTS, Sort};
+use crate::lang::rust::unify::Sort;
 use crate::lang::shared::tree::Node;
 use crate::source::Span;
 
@@ -50,14 +50,7 @@ impl<'a> Lowering<'a> {
             return Err(cannot_infer(open.span));
         }
         self.body.types.fall_back(Sort::Any);
-        self.check_type_sizes()
-    }
-
-    pub fn check_type_sizes(&self) -> Result<()> {
-        if self.body.types.met_too_large_a_type() {
-            return Err(Failure::new(Outcome::Limit, Span::NONE, format!("a type has over {MOST_TYPE_PARTS} parts")));
-        }
-        Ok(())
+        self.body.types.check_sizes()
     }
 
     /// Draws every conclusion that can be drawn so far.

@@ -55,7 +55,7 @@ impl<'a> Lowering<'a> {
         let subject = context.generic("Self").or(context.generic("T")).unwrap_or_else(Ty::unit);
         let unsupported = || Failure::unsupported(span, format!("`{}`, which has no body,", item.name));
         let op = match item.name {
-            _ if !item.is_library() => return Err(unsupported()),
+            _ if !item.is_library() || context.owner.is_some_and(Item::is_trait) => return Err(unsupported()),
             "len" => MemoryOp::Length,
             "push_onto" => MemoryOp::Push,
             "resize_with_copies" => MemoryOp::Resize,

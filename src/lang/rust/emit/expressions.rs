@@ -26,6 +26,10 @@ impl<'a> Lowering<'a> {
             Kind::Float(digits) => return self.float_literal(digits, &layout, span),
             Kind::Text(bytes) => return Ok(Expr::text(None, bytes.clone(), layout, span)),
             Kind::Variable(variable) => return self.variable(*variable, span),
+            // Each use would need a vector of its own.
+            Kind::Constant(_) if self.owns_vector(ty)? => {
+                return Err(Failure::unsupported(span, "a vector in a constant or static"));
+            }
             Kind::Constant(callee) => return self.constant(callee, layout, span),
             Kind::Function(callee) => ExprKind::Closure(self.function_for(callee, span)?, Vec::new()),
             Kind::Closure(closure) => return self.emit_closure(closure, ty, span),
@@ -43,6 +47,7 @@ impl<'a> Lowering<'a> {
             Kind::Construct { variant, fields, base } => {
                 return self.construct(ty, *variant, fields, base.as_ref(), span);
             }
+            Kind::Repeat(_) if self.owns_vector(ty)? => return Err(Failure::unsupported(span, "repeating a vector")),
             Kind::Repeat(value) => {
                 let length = Expr::int(ty.length().unwrap_or(0), self.size_type(), span);
                 ExprKind::Memory { op: MemoryOp::Fill(None), operands: vec![length, self.emit(value)?], check: SAFE }

@@ -92,7 +92,7 @@ impl<'a> Lowering<'a> {
         if let Some(known) = self.functions.get(&key) {
             return Ok(known.clone());
         }
-        self.check_type_sizes()?;
+        self.body.types.check_sizes()?;
         self.spend(WORK_PER_INSTANCE, item.node.span())?;
         self.within(context.clone(), |this| {
             let ty = this.signature(item, &context)?;

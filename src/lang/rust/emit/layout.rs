@@ -89,7 +89,6 @@ impl<'a> Lowering<'a> {
     }
 
     fn new_layout(&mut self, item: Item<'a>, ty: &Ty<'a>) -> Result<Type> {
-        self.check_type_sizes()?;
         if item.is("Vec") {
             return self.layout(&ty.part(0).slice());
         }
@@ -124,6 +123,16 @@ impl<'a> Lowering<'a> {
         self.solve()?;
         cells.iter_mut().for_each(|cell| cell.ty = self.body.types.resolve(&cell.ty));
         Ok(cells)
+    }
+
+    pub fn owns_vector(&mut self, ty: &Ty<'a>) -> Result<bool> {
+        match ty.head {
+            _ if ty.is("Vec") => Ok(true),
+            Head::Array => self.owns_vector(&ty.part(0)),
+            _ => self.nested(Span::NONE, |this| {
+                this.cells(ty)?.iter().try_fold(false, |any, cell| Ok(any || this.owns_vector(&cell.ty)?))
+            }),
+        }
     }
 
     pub fn enumeration(&self, ty: &Ty<'a>) -> Option<Item<'a>> {

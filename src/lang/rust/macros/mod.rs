@@ -62,7 +62,7 @@ impl<'a> Lowering<'a> {
         };
         match kind {
             Some((kind, ty)) => Ok(Typed::new(kind, ty, call.span())),
-            None => self.expand_block(call).and_then(|block| self.expression(block, expected)),
+            None => self.expand_block(call).and_then(|block| self.scoped(|this| this.open_block(block, expected))),
         }
     }
 
