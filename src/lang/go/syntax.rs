@@ -115,6 +115,7 @@ pub struct TypeSpec {
     pub is_alias: bool,
 }
 
+#[allow(clippy::large_enum_variant, reason = "it is always in a box")]
 pub enum Header {
     Clauses { first: Option<Statement>, condition: Option<Expression>, step: Option<Statement> },
     Range { targets: Vec<Expression>, defines: bool, sequence: Expression },

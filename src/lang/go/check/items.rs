@@ -32,6 +32,7 @@ pub enum Declaration<'a> {
 }
 
 #[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "an item that is used ends up in the large variant")]
 pub enum State {
     Unread,
     Reading,
