@@ -55,7 +55,7 @@ pub fn named(name: &str) -> Result<&'static dyn Language> {
     LANGUAGES.iter().copied().find(is_wanted).ok_or_else(|| {
         Failure::error(format!("there is no language `{name}`"))
             .help(format!("the languages are {}", ids()))
-            .suggest(name, LANGUAGES.iter().flat_map(|language| language.info().names()))
+            .suggest(name, LANGUAGES.iter().flat_map(|language| language.info().names()).map(str::to_lowercase))
     })
 }
 

@@ -1,6 +1,9 @@
 //! The tests that use bitexact from outside. They share one binary, which is quicker to link than many.
 
+mod bad_input;
+mod commands;
 mod common;
 mod docs;
+mod int_crate;
 mod mangled;
 mod vectors;
