@@ -19,6 +19,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod cli;
+mod conform;
 mod diagnostic;
 mod engine;
 mod failure;

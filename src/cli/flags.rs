@@ -4,6 +4,7 @@ use crate::engine::{Settings, Source};
 use crate::limits::Limits;
 use clap::Args;
 use std::path::Path;
+use std::time::Duration;
 
 #[derive(Args)]
 #[command(next_help_heading = "Language")]
@@ -96,4 +97,9 @@ pub fn file_and_function<'a>(text: &'a str, language: Option<&str>) -> (Source, 
     let (path, function) = existing.or_else(|| splits().find(|(path, _)| path.contains('.'))).unwrap_or((text, None));
     let source = Source::file(path);
     (language.map_or(source.clone(), |language| source.in_language(language)), function.filter(|name| !name.is_empty()))
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
 }

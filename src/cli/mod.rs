@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod compare;
 mod completions;
+mod conform;
 mod diff;
 mod eval;
 mod flags;
@@ -38,6 +39,7 @@ enum Command {
     Compare(compare::Compare),
     Diff(diff::Diff),
     Check(check::Check),
+    Conform(conform::Conform),
     Batch(batch::Batch),
     Langs(langs::Langs),
     Completions(completions::Completions),
@@ -52,6 +54,7 @@ pub fn main() -> ExitCode {
         Command::Compare(command) => (command.json, command.run()),
         Command::Diff(command) => (command.proof.json, command.run()),
         Command::Check(command) => (command.proof.json, command.run()),
+        Command::Conform(command) => (command.json, command.run()),
         Command::Batch(command) => (true, command.run()),
         Command::Langs(command) => (command.json, command.run()),
         Command::Completions(command) => (false, command.run()),

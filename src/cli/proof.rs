@@ -10,6 +10,7 @@ use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde_json::{Map, Value as Json};
 
+use super::flags::seconds;
 use super::flags::{Rules, file_and_function};
 use super::output::{BAD, FAINT, GOOD, Stop, UNSURE, paint, say};
 use crate::diagnostic::Diagnostic;
@@ -229,9 +230,4 @@ fn lengths(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     let (low, high) = text.split_once("..=").unwrap_or((text, text));
     let number = |text: &str| text.trim().parse().map_err(|_| "expected LO..=HI, or one length");
     Ok(number(low)?..=number(high)?)
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
 }

@@ -31,6 +31,11 @@ pub trait Language: Sync {
     /// window. A language without integer types uses the numbers that its programmers would.
     fn declare(&self, name: &str, ty: IntType, value: &IBig, options: &Options) -> Option<String>;
 
+    /// How `conform` writes programs for its compiler, if it has one.
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        None
+    }
+
     /// Whether `compare` gives it a row. A dialect whose arithmetic another row shows has none.
     fn is_compared(&self) -> bool {
         true

@@ -6,6 +6,7 @@
 
 mod builtins;
 mod calls;
+mod conform;
 mod constants;
 mod containers;
 mod conversions;
@@ -138,6 +139,14 @@ impl Language for Dialect {
             _ => format!("{value}wb"),
         };
         exists.then(|| format!("{} {name} = {literal};", exact_width(ty)))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(if self.is_cpp { &conform::CPP } else { &conform::C })
+    }
+
+    fn is_compared(&self) -> bool {
+        !self.is_cpp
     }
 }
 

@@ -1,6 +1,7 @@
 //! Go. Wa shares its [`syntax`] and its [`check`]er; a [`Dialect`] holds what differs.
 
 pub(super) mod check;
+pub(super) mod conform;
 pub(super) mod dialect;
 mod library;
 mod package;
@@ -80,5 +81,9 @@ impl Language for Go {
 
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         Some(format!("var {name} {} = {value}", GO.sized(ty)?))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }

@@ -3,6 +3,7 @@
 mod assigned;
 mod builtins;
 mod calls;
+mod conform;
 mod entry;
 mod expressions;
 mod fields;
@@ -50,5 +51,9 @@ impl Language for Java {
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         let ty = types::INTEGERS.into_iter().find(|own| (own.signed, own.bits) == (ty.signed, ty.bits))?;
         Some(format!("{ty} {name} = {value}{};", if ty == types::LONG { "L" } else { "" }))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }

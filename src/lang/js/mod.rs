@@ -5,6 +5,7 @@ mod assignments;
 mod builtins;
 mod calls;
 mod catalog;
+mod conform;
 mod entry;
 mod expressions;
 mod functions;
@@ -103,5 +104,13 @@ impl Language for Dialect {
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         let suffix = if operators::fits_number(ty) { "" } else { "n" };
         Some(format!("let {name} = {value}{suffix};"))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(if matches!(self, Dialect::TypeScript) { &conform::TYPESCRIPT } else { &conform::JAVASCRIPT })
+    }
+
+    fn is_compared(&self) -> bool {
+        matches!(self, Dialect::JavaScript)
     }
 }

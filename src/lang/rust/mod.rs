@@ -5,6 +5,7 @@
 
 mod boundary;
 mod check;
+mod conform;
 mod emit;
 mod entry;
 mod lowering;
@@ -68,5 +69,9 @@ impl Language for Rust {
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         let ty = IntType::new(ty.signed, ty.bits);
         types::WIDTHS.contains(&ty.bits).then(|| format!("let mut {name}: {ty} = {value};"))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }

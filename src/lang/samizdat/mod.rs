@@ -1,5 +1,6 @@
 //! Samizdat Layer 0, whose intlets have no limit and whose operators are all functions.
 
+mod conform;
 mod infix;
 mod intlets;
 mod lower;
@@ -60,5 +61,9 @@ impl Language for Samizdat {
 
     fn restate(&self, expression: &File, limits: &Limits) -> Option<Result<String>> {
         Some(infix::restate(expression, limits))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }

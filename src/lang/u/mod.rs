@@ -2,6 +2,7 @@
 
 mod borrows;
 mod calls;
+mod conform;
 mod constants;
 mod declarations;
 mod entry;
@@ -73,5 +74,9 @@ impl Language for U {
         // A literal has no sign, and the least value has no positive twin.
         let literal = if *value < IBig::ZERO { format!("~{}{ty}", !value) } else { format!("{value}{ty}") };
         types::WIDTHS.contains(&ty.bits).then(|| format!("var {ty} mut {name}= {literal};"))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }

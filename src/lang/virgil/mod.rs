@@ -1,6 +1,7 @@
 //! Virgil III, which has an integer type of every width and computes within it.
 
 mod calls;
+mod conform;
 mod declarations;
 mod expressions;
 mod fields;
@@ -80,5 +81,9 @@ impl Language for Virgil {
         let plain = IntType::new(ty.signed, ty.bits);
         let spelled = types::integer(ty.signed, ty.bits);
         (ty.bits <= options.number(&MAX_WIDTH)).then(|| format!("var {name}: {spelled} = {value}{plain};"))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }

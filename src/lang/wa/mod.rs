@@ -1,5 +1,6 @@
 //! Wa: Go's type checker and statements under another syntax, with WebAssembly's operations at run time.
 
+mod conform;
 mod expressions;
 mod parser;
 
@@ -87,5 +88,9 @@ impl Language for Wa {
 
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         Some(format!("{name}: {} = {value}", COMPILER.sized(ty)?))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }
