@@ -2,7 +2,7 @@
 
 use super::Dialect;
 use super::loading::{self, EXPORTS, Plan};
-use super::lowering::{Context, Lowering, undefined};
+use super::lowering::{Lowering, undefined};
 use super::syntax;
 use super::usage::{Usage, Use, Writes};
 use super::variables::body_declarations;
@@ -140,7 +140,7 @@ impl<'a> Lowering<'a> {
         self.files.loaders.insert(path.clone(), loader);
         let module =
             std::mem::replace(&mut self.module, Module { path: Some(path), is_imported: true, ..Module::default() });
-        let context = std::mem::replace(&mut self.context, Context::default());
+        let context = std::mem::take(&mut self.context);
         self.builder.open(loader);
         let body = self.nested(span, |this| this.load_once(root, plan));
         (self.module, self.context) = (module, context);
