@@ -86,3 +86,14 @@ pub fn request(vector: &Json, call: &Json) -> Json {
 pub fn calls(vector: &Json) -> &[Json] {
     vector["calls"].as_array().map_or(std::slice::from_ref(vector), Vec::as_slice)
 }
+
+/// Whether a test that needs this program can run. If not, it says so; under CI, that is a failure.
+pub fn is_installed(program: &str) -> bool {
+    let is_found = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file());
+    if !is_found {
+        assert!(std::env::var_os("CI").is_none(), "{program} must be installed where CI is set");
+        // The harness hides `eprintln!` in a test that passes.
+        writeln!(std::io::stderr(), "skipped: {program} is not installed").unwrap();
+    }
+    is_found
+}

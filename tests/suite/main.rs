@@ -3,6 +3,7 @@
 mod bad_input;
 mod commands;
 mod common;
+mod conform;
 mod docs;
 mod int_crate;
 mod mangled;
