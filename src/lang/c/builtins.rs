@@ -7,10 +7,9 @@ use super::reader::Reader;
 use super::statements::discarded;
 use super::types::{Kind, Ty, Value};
 use crate::failure::{Failure, Result};
-use crate::ir::{
-    Expr, ExprKind, Fit, FloatOp, FloatType, IntOp, IntType, Op, Operation, Relation, Severity, Type, Yields,
-};
-use crate::lang::shared::lexer::{Token, TokenKind};
+use crate::ir::{Expr, Fit, FloatOp, FloatType, IntOp, IntType, Op, Operation, Relation, Severity, Type, Yields};
+use crate::lang::shared::lexer::Token;
+
 use crate::lang::shared::tokens::Parser;
 use crate::lang::shared::wrong_argument_count;
 use crate::source::Span;
@@ -35,6 +34,7 @@ enum Builtin {
     Abort,
     Unreachable,
     Print,
+    PutAscii,
     Memory,
 }
 
@@ -110,6 +110,7 @@ impl<'a> Reader<'a> {
             Builtin::Unreachable => {
                 failure(Severity::Undefined, "this place is reached", "reaching `unreachable` is undefined")
             }
+            Builtin::PutAscii => self.put_ascii(exactly(name, arguments, span)?, span),
             Builtin::Memory | Builtin::Print => self.memory_function(name, arguments, span)?,
         }))
     }
@@ -147,6 +148,7 @@ impl<'a> Reader<'a> {
             ("unreachable", _) => Builtin::Unreachable,
             ("abort" | "trap", _) => Builtin::Abort,
             ("printf" | "puts", _) => Builtin::Print,
+            ("put_ascii", _) if has_prefix => Builtin::PutAscii,
             ("memcpy" | "memmove" | "memset" | "malloc" | "calloc" | "free", _) => Builtin::Memory,
             _ if has_prefix && let Some(operation) = name.strip_suffix("_overflow") => {
                 return self.overflow_named(operation);
@@ -254,62 +256,6 @@ impl<'a> Reader<'a> {
             Expr::operate(Operation::exact(Op::Float(op, float)), operands, Type::Float(float), span),
             Kind::Float(float),
         ))
-    }
-
-    /// `puts` of a literal, and `printf` with plain decimal conversions.
-    fn print(&mut self, name: &str, start: Span) -> Result<Value> {
-        let unsupported = |span| Failure::unsupported(span, format!("this use of `{name}`"));
-        if self.peek().kind != TokenKind::Quoted('"') {
-            return Err(unsupported(start));
-        }
-        let (units, _, span) = self.string_units()?;
-        let format = crate::ir::Encoding::Utf8.decode(&units).ok_or_else(|| unsupported(span))?;
-        let format = if name == "puts" { format.replace('%', "%%") + "\n" } else { format };
-        let (mut rest, mut parts) = (&*format, Vec::new());
-        while let Some((plain, conversion)) = rest.split_once('%') {
-            parts.push(self.printed_text(plain, span));
-            let letters = conversion.trim_start_matches(['h', 'l', 'z', 'j', 't']);
-            match (letters.chars().next(), &conversion[..conversion.len() - letters.len()]) {
-                (Some('%'), "") => parts.push(self.printed_text("%", span)),
-                (Some(letter @ ('d' | 'i' | 'u')), length) if self.eat(",") => {
-                    let value = self.assignment().and_then(|value| self.integer(value))?;
-                    parts.push(self.printed_number(value, length, letter != 'u').ok_or_else(|| unsupported(span))?);
-                }
-                _ => return Err(unsupported(span)),
-            }
-            rest = &letters[1..];
-        }
-        parts.push(self.printed_text(rest, span));
-        match parts.iter().filter(|part| super::operators::has_changes(self, part)).count() {
-            0 | 1 if self.at(")") => Ok(Value::new(
-                Expr::new(ExprKind::Print(parts), Type::Unit, self.since(start)),
-                Kind::Opaque("the count of printed bytes".into()),
-            )),
-            _ => Err(unsupported(span)),
-        }
-    }
-
-    fn printed_text(&mut self, text: &str, span: Span) -> Expr {
-        Expr::text(
-            Some(self.string_class()),
-            text.bytes().map(u32::from).collect(),
-            Type::slice(IntType::U8.into()),
-            span,
-        )
-    }
-
-    /// `None` if the argument does not have the width that the format says.
-    fn printed_number(&self, value: Value, length: &str, signed: bool) -> Option<Expr> {
-        let model = self.machine.model;
-        let bits = match length {
-            "hh" => 8,
-            "h" => 16,
-            "" => model.int,
-            "l" => model.long,
-            "z" | "t" => model.pointer,
-            _ => 64,
-        };
-        (value.int_type().bits == bits.max(model.int)).then(|| value.expr.wrap_to(IntType::new(signed, bits), ""))
     }
 }
 

@@ -44,6 +44,17 @@ impl<'a> Reader<'a> {
         self.separated("(", ")", Self::assignment)
     }
 
+    /// A list in braces is an argument only to a function that has no overloads.
+    fn arguments_for(&mut self, callees: &[Callee]) -> Result<Vec<Value>> {
+        let signature =
+            if let [Callee::Function(only)] = callees { Some(self.functions[*only].signature.clone()) } else { None };
+        let mut parameters = signature.iter().flat_map(|signature| &signature.parameters);
+        self.separated("(", ")", |this| match parameters.next() {
+            Some(ty) if this.machine.is_cpp && this.at("{") => this.initializer(ty.referred().unqualified()),
+            _ => this.assignment(),
+        })
+    }
+
     /// A function that the program declares but does not define may be one of the library's.
     pub fn call_named(&mut self, path: Path<'a>, object: Option<Value>, start: Span) -> Result<Value> {
         let name = path.name.text;
@@ -60,7 +71,7 @@ impl<'a> Reader<'a> {
                 }
             }
         };
-        let arguments = self.arguments()?;
+        let arguments = self.arguments_for(&callees)?;
         self.call(&callees, Call { object, template_arguments: path.arguments, arguments, span: self.since(start) })
     }
 

@@ -75,6 +75,15 @@ impl Reader<'_> {
     }
 }
 
+/// Gives each part of a static initializer the value that the compiler would.
+pub fn fold_static(expr: &mut Expr) {
+    match folded_anyway(expr) {
+        _ if expr.known.is_some() => {}
+        Some(value) => *expr = Expr::int(value, expr.ty.clone(), expr.span),
+        None => expr.kind.each_child_mut(fold_static),
+    }
+}
+
 /// gcc accepts `1 << 31` and its like where a constant is needed, and gives it the value that wrapping does.
 fn folded_anyway(expr: &Expr) -> Option<IBig> {
     match &expr.kind {

@@ -197,8 +197,10 @@ impl Reader<'_> {
         match value.ty.is_like(target) {
             true if target.owns_elements() => Ok(value.expr),
             true if value.category == Category::Place => Ok(self.address(value, span)?.expr),
-            true if matches!(value.expr.kind, ExprKind::If { .. }) && !target.is_const => {
-                Err(Failure::unsupported(span, "a reference to the result of `?:`"))
+            _ if !target.is_const
+                && (!target.is_object_of_class() || matches!(value.expr.kind, ExprKind::If { .. })) =>
+            {
+                Err(Failure::unsupported(span, "a reference to this value"))
             }
             true if matches!(target.kind, Kind::Array(..)) => {
                 Err(Failure::unsupported(span, "a reference to this array"))

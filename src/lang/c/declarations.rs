@@ -195,7 +195,7 @@ impl Reader<'_> {
         self.rewind(start);
         let is_enumeration = self.at("enum") || self.peek_at(1).text == "enum";
         let mut previous = "";
-        while self.position() < end && !(self.at("=") && !is_enumeration) {
+        while self.position() < end && (is_enumeration || !self.at("=")) {
             let enters = (self.at("{") && is_enumeration) || (self.at("(") && self.peek_at(1).text == "*");
             let token = if enters { self.advance() } else { self.skip() };
             let is_declared = matches!(self.peek().text, "(" | "=" | "," | ";" | "[" | "{" | "}" | ")" | ":" | "<");

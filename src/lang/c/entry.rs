@@ -13,6 +13,7 @@ use crate::lang::shared::lexer::{Token, TokenKind};
 use crate::lang::shared::tokens::Parser;
 use crate::lang::{Lowered, Request, Target};
 use crate::source::{Sources, Span};
+use std::path::Path;
 
 pub fn lower(request: &Request<'_>, machine: Machine, sources: &mut Sources) -> Result<Lowered> {
     let texts = Texts::default();
@@ -27,6 +28,10 @@ pub fn lower(request: &Request<'_>, machine: Machine, sources: &mut Sources) -> 
     };
     let mut tokens = Vec::new();
     files.iter().try_for_each(|file| preprocessor.run(file, &mut tokens))?;
+    let is_header = request.path.and_then(Path::extension).is_some_and(|extension| extension == "h");
+    if is_header && !machine.is_cpp && tokens.windows(3).any(is_plainly_cpp) {
+        return lower(request, Machine { is_cpp: true, ..machine }, sources);
+    }
     let end = Token { kind: TokenKind::End, text: "", span: Span::NONE, touches_previous: false, starts_line: true };
     let tokens = library_for(&tokens, machine.is_cpp).into_iter().chain([end]).chain(tokens).collect();
     let mut reader = Reader::new(tokens, machine, preprocessor.seen, request.limits);
@@ -45,6 +50,14 @@ pub fn lower(request: &Request<'_>, machine: Machine, sources: &mut Sources) -> 
     };
     reader.run_startup_code()?;
     Ok(Lowered { program: reader.builder.program, entry })
+}
+
+/// A `.h` file may be in either language. These tokens cannot be C.
+fn is_plainly_cpp(tokens: &[Token<'_>]) -> bool {
+    matches!(
+        [tokens[0].text, tokens[1].text, tokens[2].text],
+        ["class" | "namespace", _, "{"] | ["template", "<", "class" | "typename"] | ["std", "::", _]
+    )
 }
 
 /// A parameter as a caller sees it.
@@ -105,7 +118,8 @@ impl Reader<'_> {
             Kind::Array(..) if value.expr.ty.is_aggregate() => value,
             _ => self.read(value)?,
         };
-        Ok(Value::new(self.sequenced(value.expr), value.ty))
+        let value = Value::new(self.sequenced(value.expr), value.ty);
+        self.shown(value)
     }
 
     /// A list is a pointer, or in C++ a span; text is a `char` pointer. `NAME_len` is the length of either.

@@ -32,6 +32,7 @@ pub struct Function<'a> {
     pub body: Option<usize>,
     pub runs_at_startup: bool,
     pub is_constexpr: bool,
+    pub is_entry: bool,
     pub lowered: Option<FunctionId>,
     /// Why its body could not be read. A call fails so only if it is reached.
     pub failure: Option<Failure>,
@@ -48,6 +49,8 @@ pub struct Frame<'a> {
     /// Each label with its first use, and whether it is defined.
     pub labels: FxHashMap<&'a str, (Label, Span, bool)>,
     pub cases: Option<Cases>,
+    /// Whether its result is sure to be used.
+    is_entry: bool,
     /// The struct whose fields are being read.
     pub record: Option<ClassId>,
 }
@@ -112,6 +115,7 @@ impl<'a> Reader<'a> {
             body: None,
             runs_at_startup: declarator.attributes.runs_at_startup,
             is_constexpr: specifiers.is_constexpr || declarator.span.is_none(),
+            is_entry: false,
             lowered: None,
             failure: None,
             special: None,
@@ -264,6 +268,7 @@ impl<'a> Reader<'a> {
         }
         self.frame.this = function.receiver.clone().map(|receiver| (self.builder.parameter(0), receiver.pointer()));
         self.bind_parameters(&function.parameters, usize::from(function.receiver.is_some()))?;
+        self.frame.is_entry = function.is_entry;
         let mut statements = Vec::new();
         if let Some(receiver) = function.receiver.as_ref().filter(|_| &*function.name == CONSTRUCTOR) {
             statements = self.member_initializers(receiver, function.span)?;
@@ -304,7 +309,7 @@ impl<'a> Reader<'a> {
             // C lets a function end so if the caller does not use its value.
             let missing = match name {
                 "main" => Expr::zero(result.lower(), end),
-                _ if !self.machine.is_cpp => Expr::unset(result.lower(), end),
+                _ if !self.machine.is_cpp && !self.frame.is_entry => Expr::unset(result.lower(), end),
                 _ => Expr::fail(
                     Severity::Undefined,
                     "the function ends without returning a value",

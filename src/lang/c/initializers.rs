@@ -1,5 +1,6 @@
 //! Initializers: braces, designators, elided braces, and what an object holds when it has none.
 
+use super::constants::fold_static;
 use super::reader::Reader;
 
 use super::types::{Container, Kind, Ty, Value};
@@ -25,8 +26,11 @@ type Cursor = Vec<(Ty, usize)>;
 
 impl Reader<'_> {
     /// What follows a variable's declarator. The value's type is the declared one, completed.
-    pub fn initial_value(&mut self, ty: Ty, is_zeroed: bool, span: Span) -> Result<Value> {
-        let value = self.written_value(ty, is_zeroed, span)?;
+    pub fn initial_value(&mut self, ty: Ty, is_static: bool, span: Span) -> Result<Value> {
+        let mut value = self.written_value(ty, is_static, span)?;
+        if is_static {
+            fold_static(&mut value.expr);
+        }
         Ok(if value.ty.is_const { Value::new(self.evaluated(value.expr), value.ty) } else { value })
     }
 

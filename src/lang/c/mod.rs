@@ -26,6 +26,7 @@ mod memory;
 mod names;
 mod operators;
 mod preprocess;
+mod printing;
 mod reader;
 mod records;
 mod roles;

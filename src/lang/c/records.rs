@@ -214,6 +214,9 @@ impl<'a> Reader<'a> {
     }
 
     pub fn field(&mut self, mut declarator: Declarator) -> Result<()> {
+        if matches!(declarator.ty.kind, Kind::Array(_, None | Some(0))) {
+            declarator.ty = Kind::Opaque("flexible array member".into()).into();
+        }
         let mut layout = self.layout(&declarator.ty).filter(|_| !declarator.attributes.changes_layout);
         if self.eat(":") {
             layout = None;

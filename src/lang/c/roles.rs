@@ -22,6 +22,7 @@ const SETUP_WORDS: &[&str] = &["init", "seed", "srand", "reset", "setup", "start
 impl Reader<'_> {
     pub fn function_entry(&mut self, name: Option<&str>, shapes: Option<&[Shape]>) -> Result<Entry> {
         let index = self.chosen_function(name, shapes)?;
+        self.functions[index].is_entry = true;
         let id = self.function_id(index, Span::NONE)?;
         let function = self.functions[index].clone();
         if let Some(failure) = function.failure {
@@ -35,32 +36,35 @@ impl Reader<'_> {
             _ => None,
         };
         let mut parameters = self.parameters_for(&inputs, id);
-        let given = shapes.filter(|_| constructor.is_none()).map_or(inputs.len(), <[_]>::len);
-        let has_defaults =
-            function.parameters.get(given).is_some_and(|next| next.default.is_some()) && constructor.is_none();
-        let uses_defaults = has_defaults && parameters.iter().all(|parameter| parameter.role != Role::Length);
-        if uses_defaults {
-            inputs.truncate(given);
-            parameters.truncate(given);
-        }
+        let defaults: Vec<_> = function.parameters.iter().rev().map_while(|parameter| parameter.default).collect();
+        parameters.iter_mut().rev().take(defaults.len()).for_each(|parameter| parameter.is_optional = true);
         let result = &function.signature.result;
-        let is_text = result.pointee().is_some_and(|target| target.kind == Kind::Int(self.machine.char));
+        let is_text = self.is_borrowed_text(result);
         let is_direct = function.parameters.iter().all(|parameter| passed(&parameter.ty) == parameter.ty.unqualified())
             && !result.is_reference()
             && !is_text;
         let mut entry =
             Entry { function: id, parameters, constructor, result_name: Some(result.referred().to_string()) };
-        if !is_direct || uses_defaults {
+        if !is_direct || !defaults.is_empty() {
             let state = function
                 .receiver
                 .clone()
                 .or(function.signature.parameters.first().and_then(Ty::inner).cloned())
                 .filter(|_| entry.constructor.is_some());
             inputs.splice(0..0, state.map(|state| Input { name: "state".into(), ty: state.pointer() }));
-            (entry.function, _) = self.adapter(&function.name, &inputs, |this, values| {
+            (entry.function, _) = self.adapter(&function.name, &inputs, |this, mut values| {
+                for (value, &default) in values.iter_mut().rev().zip(&defaults) {
+                    let default = this.visit(default, function.space, |this| this.initializer(value.ty.clone()))?;
+                    let given = value.expr.clone();
+                    *value = Value::new(
+                        Expr::choose(given.clone().is(ir::Kind::Unset), default.expr, given, Span::NONE),
+                        default.ty,
+                    );
+                }
                 let value = this.call_with_state(index, values, takes_state)?;
-                if is_text { this.as_text(value) } else { Ok(value) }
+                this.shown(value)
             })?;
+            self.builder.program[entry.function].required_count = inputs.len().saturating_sub(defaults.len());
         }
         Ok(entry)
     }
@@ -78,16 +82,17 @@ impl Reader<'_> {
         if let Some(failure) = self.why_not_offered(name).filter(|_| !self.machine.is_cpp) {
             return Err(failure);
         }
-        let suits = |index: &usize| {
-            let parameters = &self.functions[*index].signature.parameters;
-            shapes.is_some_and(|shapes| {
-                shapes.len() == parameters.len()
-                    && shapes.iter().zip(parameters).all(|(shape, ty)| {
-                        matches!(shape, Shape::Text | Shape::List(_)) != ty.referred().is_arithmetic()
-                    })
-            })
-        };
+        let suits = |index: &usize| shapes.is_some_and(|shapes| self.takes(&self.functions[*index], shapes));
         Ok(overloads.iter().copied().find(suits).unwrap_or(offered[chosen]))
+    }
+
+    /// Whether the arguments are of the right number and kinds, with or without the lengths.
+    fn takes(&self, function: &Function<'_>, shapes: &[Shape]) -> bool {
+        let inputs = inputs_of(function, 0);
+        let is_given =
+            |index: &usize| shapes.len() == inputs.len() || self.role(&inputs, *index, false) != Role::Length;
+        let are_numbers = (0..inputs.len()).filter(is_given).map(|index| inputs[index].ty.referred().is_arithmetic());
+        are_numbers.eq(shapes.iter().map(|shape| !matches!(shape, Shape::Text | Shape::List(_))))
     }
 
     /// Why a name that the file has is not among its functions.
@@ -196,24 +201,33 @@ impl Reader<'_> {
         self.call(&[Callee::Function(index)], Call::new(object, values, Span::NONE))
     }
 
-    /// The text that a `char *` points to.
-    fn as_text(&mut self, pointer: Value) -> Result<Value> {
+    /// Whether a result of this type is text that is held as plain numbers.
+    fn is_borrowed_text(&self, ty: &Ty) -> bool {
+        matches!(&ty.kind, Kind::Pointer(unit) | Kind::Container(Container::StringView, unit) if unit.kind == Kind::Int(self.machine.char))
+    }
+
+    /// A result as its caller should see it: a `char *` or a string view becomes text.
+    pub fn shown(&mut self, value: Value) -> Result<Value> {
+        if !self.is_borrowed_text(&value.ty) {
+            return Ok(value);
+        }
         let (span, mut before) = (Span::NONE, Vec::new());
-        let pointer = Value::new(self.builder.keep(pointer.expr, &mut before), pointer.ty);
-        let Some(length) = self.call_library("strlen", vec![pointer.clone()], span).transpose()? else {
-            return Ok(pointer.after(before));
+        let start = Value::new(self.builder.keep(value.expr, &mut before), value.ty);
+        let length = if start.ty.pointee().is_some() {
+            self.call_library("strlen", vec![start.clone()], span).transpose()?
+        } else {
+            None
         };
-        let copy = Expr::memory(
+        let units = length.into_iter().fold(start.expr.clone(), |units, length| prefix(units, length.expr));
+        let text = Expr::memory(
             MemoryOp::Clone(Some(self.string_class())),
-            vec![prefix(pointer.expr.clone(), length.expr)],
+            vec![units],
             BOUNDS,
             Type::slice(self.machine.char.into()),
             span,
         );
-        Ok(Value::new(
-            Expr::choose(pointer.expr.clone().is(ir::Kind::Null).negated(), copy, pointer.expr, span).after(before),
-            pointer.ty,
-        ))
+        let is_present = start.expr.clone().is(ir::Kind::Null).negated();
+        Ok(Value::new(Expr::choose(is_present, text, start.expr, span).after(before), start.ty))
     }
 
     fn parameters_for(&mut self, inputs: &[Input], function: FunctionId) -> Vec<Parameter> {

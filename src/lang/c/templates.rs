@@ -155,7 +155,10 @@ impl<'a> Reader<'a> {
                 return self.template_arguments().map(|arguments| path.arguments = arguments);
             }
             Some(Binding::Broken(failure)) => return Err(failure.clone()),
-            None if path.space.is_some() => return Ok(self.skip_angles()),
+            None if path.space.is_some() => {
+                self.skip_angles();
+                return Ok(());
+            }
             _ => return Ok(()),
         };
         let given = self.template_arguments()?.into_iter().map(Some).collect();

@@ -7,7 +7,7 @@ use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::LazyLock;
 
-pub const USUAL: [&str; 6] = ["stdint", "stddef", "stdbool", "limits", "assert", "stdlib"];
+pub const USUAL: [&str; 7] = ["stdint", "inttypes", "stddef", "stdbool", "limits", "assert", "stdlib"];
 
 /// Each header, without `.h`, and the sections of `macros.h` that it brings.
 const C_HEADERS: &[(&str, &str)] = &[
@@ -16,7 +16,7 @@ const C_HEADERS: &[(&str, &str)] = &[
     ("ctype", ""),
     ("endian", "endian"),
     ("errno", "errno"),
-    ("inttypes", "stdint"),
+    ("inttypes", "stdint inttypes"),
     ("iso646", "iso646"),
     ("limits", "limits"),
     ("math", "math"),
@@ -109,8 +109,8 @@ pub fn library_for(tokens: &[Token<'_>], is_cpp: bool) -> Vec<Token<'static>> {
         }
     }
     let (mut output, mut seen) = (Vec::new(), FxHashSet::default());
-    // A result of type `char *` is measured, to be shown as text.
-    if tokens.iter().any(|token| token.text == "char") {
+    // Text is measured to be shown, and to become a C++ string.
+    if is_cpp || tokens.iter().any(|token| token.text == "char" || token.kind == TokenKind::Quoted('"')) {
         gather(&scan("strlen", |_| Span::NONE), is_cpp, &mut seen, &mut output);
     }
     gather(tokens, is_cpp, &mut seen, &mut output);

@@ -88,3 +88,21 @@ long long llround(double x) { return (long long)round(x); }
 long lrint(double x) { return (long)rint(x); }
 //: llrint
 long long llrint(double x) { return (long long)rint(x); }
+//: putchar
+int putchar(int c) {
+    __builtin_put_ascii(c);
+    return (unsigned char)c;
+}
+//: printf
+void __print_string(const char *text) { while (*text) putchar(*text++); }
+void __print_number(unsigned long long value, int base, int ten, int width, int pads_with_zeros, int is_signed) {
+    char digits[20];
+    int count = 0, is_negative = is_signed && (long long)value < 0;
+    if (is_negative) value = -value;
+    do digits[count++] = value % base < 10 ? '0' + value % base : ten - 10 + value % base;
+    while (value /= base);
+    if (is_negative && pads_with_zeros) putchar('-');
+    for (; width > count + is_negative; width--) putchar(pads_with_zeros ? '0' : ' ');
+    if (is_negative && !pads_with_zeros) putchar('-');
+    while (count) putchar(digits[--count]);
+}

@@ -104,7 +104,12 @@ template <class T> void swap(T &a, T &b) { T old = a; a = b; b = old; }
 //: exchange
 template <class T, class U> T exchange(T &place, U value) { T old = place; place = value; return old; }
 //: pair
-template <class A, class B> struct pair { A first{}; B second{}; };
+template <class A, class B> struct pair {
+    A first{};
+    B second{};
+    pair() = default;
+    pair(A a, B b) : first(a), second(b) {}
+};
 //: make_pair
 template <class A, class B> pair<A, B> make_pair(A a, B b) { return {a, b}; }
 //: copy
@@ -144,7 +149,6 @@ template <class T> void __assign(vector<T> &target, vector<T> source) {
 using string_view = __library_type view<const char>;
 bool __equal(string_view a, string_view b) { return a.size() == b.size() && memcmp(a.data(), b.data(), a.size()) == 0; }
 bool __differ(string_view a, string_view b) { return !__equal(a, b); }
-size_t __text_length(const char *text) { return strlen(text); }
 //: string
 using string = __library_type string<char>;
 void __append(string &text, char unit) { text.push_back(unit); }
@@ -152,7 +156,14 @@ void __append(string &text, string more) { for (char unit : more) text.push_back
 void __assign(string &target, string source) { target.resize(0); __append(target, source); }
 string __join(string text, string_view more) { __append(text, string(more)); return text; }
 string __join(string text, char unit) { text.push_back(unit); return text; }
+//: move
+template <class T> T move(T value) { return value; }
+//: size
+template <class T, size_t N> size_t size(T (&)[N]) { return N; }
+//: begin
+template <class T, size_t N> T *begin(T (&all)[N]) { return all; }
 //: end
+template <class T, size_t N> T *end(T (&all)[N]) { return all + N; }
 template <class C> auto __end(C &all) { return all.data() + all.size(); }
 //: cend
 template <class C> auto __cend(C &all) { return all.data() + all.size(); }

@@ -83,6 +83,7 @@
 #define __unix__ 1
 
 // in lp64 ilp32 llp64
+#define __PRI32_PREFIX
 #define __SIZEOF_INT__ 4
 #define __INT_MAX__ 2147483647
 #define __INT32_C(n) n
@@ -103,6 +104,7 @@
 
 // in avr
 #define __AVR__ 1
+#define __PRI32_PREFIX "l"
 #define __SIZEOF_INT__ 2
 #define __SIZEOF_POINTER__ 2
 #define __INT_MAX__ 32767
@@ -162,6 +164,25 @@
 #define PTRDIFF_MAX __PTRDIFF_MAX__
 #define INTPTR_MIN PTRDIFF_MIN
 #define INTPTR_MAX PTRDIFF_MAX
+
+// in inttypes
+#define PRId8 "d"
+#define PRIu8 "u"
+#define PRIx8 "x"
+#define PRIX8 "X"
+#define PRId16 "d"
+#define PRIu16 "u"
+#define PRIx16 "x"
+#define PRIX16 "X"
+#define PRId32 __PRI32_PREFIX "d"
+#define PRIu32 __PRI32_PREFIX "u"
+#define PRIx32 __PRI32_PREFIX "x"
+#define PRIX32 __PRI32_PREFIX "X"
+#define PRId64 __PRI64_PREFIX "d"
+#define PRIu64 __PRI64_PREFIX "u"
+#define PRIx64 __PRI64_PREFIX "x"
+#define PRIX64 __PRI64_PREFIX "X"
+#define __PRI64_PREFIX "ll"
 
 // in stddef
 #define NULL __null

@@ -156,7 +156,10 @@ impl<'a, 'r> Preprocessor<'a, 'r> {
             return Err(Failure::rejected(name.span, format!("`#{}` has no `#if`", name.text)));
         };
         group.is_taken = match name.text {
-            "endif" => return Ok(drop(groups.pop())),
+            "endif" => {
+                groups.pop();
+                return Ok(());
+            }
             _ if group.is_settled => false,
             "else" => true,
             "if" | "elif" => self.condition(rest, name.span)?,
