@@ -9,6 +9,7 @@ mod go;
 mod hiko;
 mod java;
 mod js;
+mod python;
 mod rust;
 mod samizdat;
 mod u;
@@ -45,7 +46,7 @@ pub static LANGUAGES: &[&dyn Language] = &[
     &js::Dialect::JavaScript,
     &js::Dialect::TypeScript,
 
-    // python
+    &python::Python,
 ];
 
 /// Finds a language by any of its names, in any case.

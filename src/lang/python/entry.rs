@@ -1,0 +1,176 @@
+//! The three ways into a program: a snippet, a function, and a call over named inputs.
+
+use super::ARGUMENTS;
+use super::lowering::{Lowering, none, unsupported};
+use super::module::Module;
+use super::usage::{self, Usage};
+use crate::failure::{Failure, Result};
+use crate::ir::{Entry, Expr, FloatType, FunctionId, IntType, Local, Name, Parameter, Shape, Startup, Type};
+use crate::lang::shared::tree::{Node, Tree};
+use crate::lang::shared::{Front, choose_function};
+use crate::lang::{Lowered, Request, Target};
+use crate::source::Span;
+
+pub fn lower(request: &Request<'_>) -> Result<Lowered> {
+    let grammar = tree_sitter_python::LANGUAGE.into();
+    let (earlier, call) = match request.target {
+        Target::Snippet { earlier } => (Some(earlier), None),
+        Target::Function { .. } => (None, None),
+        Target::Call { expression, .. } => (None, Some(Tree::parse_within(&grammar, "(", expression, "\n)")?)),
+    };
+    let trees = earlier
+        .into_iter()
+        .flatten()
+        .chain([request.file])
+        .map(|file| Tree::parse(&grammar, file))
+        .collect::<Result<Vec<_>>>()?;
+    let mut module = Module { is_main: earlier.is_some(), ..Module::default() };
+    trees.iter().for_each(|tree| module.scan(tree.root()));
+    let check_syntax = || trees.iter().try_for_each(|tree| tree.root().check_syntax());
+    let mut lowering = Lowering::new(module, request.limits);
+    let takes_bytes = request.options.text(&ARGUMENTS) == "bytes";
+    let entry = match (request.target, &call) {
+        (Target::Function { name, shapes }, _) => {
+            // A function that cannot be found may be lost in a syntax error.
+            let definition = lowering.choose(name.as_deref()).or_else(|failure| check_syntax().and(Err(failure)))?;
+            lowering.function_entry(definition, shapes.as_deref(), takes_bytes)?
+        }
+        (Target::Call { inputs, .. }, Some(call)) => lowering.call_entry(call.root(), inputs, takes_bytes)?,
+        _ => check_syntax()
+            .and_then(|()| lowering.snippet(trees.last().and_then(|tree| tree.root().children().pop())))?,
+    };
+    while let Some(callee) = lowering.unread.pop() {
+        lowering.function_body(callee)?;
+    }
+    Ok(Lowered { program: lowering.builder.program, entry })
+}
+
+impl<'a> Lowering<'a> {
+    fn snippet(&mut self, last: Option<Node<'a>>) -> Result<Entry> {
+        let is_question = |last: &Node<'a>| {
+            last.kind() == "expression_statement"
+                && last.first_child().is_ok_and(|first| !first.kind().ends_with("assignment"))
+        };
+        let last = last.filter(is_question);
+        let count = self.module.statements.len() - usize::from(last.is_some());
+        let function = self.thunk("snippet", Span::NONE, |this| {
+            let steps = this.top_level(0..count)?;
+            this.position = Some(count);
+            Ok(last.map_or(Ok(none(Span::NONE)), |last| this.expression(last))?.retyped(Type::Any).after(steps))
+        })?;
+        Ok(Entry::plain(&self.builder.program, function))
+    }
+
+    fn top_level(&mut self, positions: impl IntoIterator<Item = usize>) -> Result<Vec<Expr>> {
+        let mut steps = Vec::new();
+        for position in positions {
+            let (node, usage) = &self.module.statements[position];
+            let is_static = |name: &&str| {
+                self.module.sole_binding(name).is_some()
+                    && (node.kind() == "function_definition" || self.module.symbols[name].path.is_some())
+            };
+            if usage.bound.is_empty() || !usage.bound.keys().all(is_static) {
+                let node = *node;
+                node.check_syntax()?;
+                self.position = Some(position);
+                steps.extend(self.steps(vec![node])?);
+            }
+        }
+        Ok(steps)
+    }
+
+    /// Has the statements that these names depend on run at startup.
+    fn load(&mut self, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        let plan = self.module.plan(names);
+        let function = self.thunk("load", Span::NONE, |this| Ok(Expr::block(this.top_level(plan)?, Span::NONE)))?;
+        self.builder.program.startup.push(Startup::Run(function));
+        self.position = None;
+        Ok(())
+    }
+
+    fn choose(&self, wanted: Option<&str>) -> Result<Node<'a>> {
+        let statements = self.module.statements.iter().map(|(node, _)| node.optional("definition").unwrap_or(*node));
+        let definitions: Vec<_> = statements.filter(|node| node.kind().ends_with("definition")).collect();
+        let names = definitions.iter().map(|node| Ok(node.field("name")?.text())).collect::<Result<Vec<_>>>()?;
+        let wanted = wanted.and_then(|wanted| wanted.split('.').next());
+        Ok(definitions[choose_function(wanted, &names)?])
+    }
+
+    fn function_entry(&mut self, definition: Node<'a>, shapes: Option<&[Shape]>, takes_bytes: bool) -> Result<Entry> {
+        let name = definition.field("name")?;
+        self.load([name.text()])?;
+        let Some(callee) = self.top_level_function(name.text())?.filter(|_| self.path(name).is_none()) else {
+            return unsupported(name, "calling a class, or a function that is decorated or bound more than once,");
+        };
+        let formals = usage::formals(definition);
+        let parameters = formals.iter().enumerate().map(|(position, formal)| Parameter {
+            is_optional: formal.default.is_some(),
+            ..self.parameter(
+                formal.name.text(),
+                formal.annotation.map(Node::text),
+                shapes.and_then(|shapes| shapes.get(position)),
+                takes_bytes,
+            )
+        });
+        Ok(entry(callee.function, parameters.collect()))
+    }
+
+    fn call_entry(&mut self, root: Node<'a>, inputs: &[(Name, Shape)], takes_bytes: bool) -> Result<Entry> {
+        root.check_syntax()?;
+        let [expression] = root.children()[..] else {
+            return Err(Failure::rejected(root.span(), "expected one expression"));
+        };
+        self.load(
+            Usage::of(expression).reads.into_iter().filter(|name| inputs.iter().all(|(input, _)| **input != **name)),
+        )?;
+        let locals = inputs.iter().map(|(name, _)| Local::new(name, Type::Any, root.span())).collect();
+        let function = self.builder.declare_function("call", locals, Type::Any, root.span());
+        self.function(function, |this| {
+            inputs.iter().enumerate().for_each(|(position, (name, _))| this.bind_parameter(name, position));
+            this.expression(expression)
+        })?;
+        Ok(entry(
+            function,
+            inputs.iter().map(|(name, shape)| self.parameter(name, None, Some(shape), takes_bytes)).collect(),
+        ))
+    }
+
+    /// Python does not enforce annotations, so they only choose how a shape is carried, or stand in for a missing one.
+    fn parameter(&self, name: &str, annotation: Option<&str>, shape: Option<&Shape>, takes_bytes: bool) -> Parameter {
+        let implied = match annotation.unwrap_or_default() {
+            "int" => Some(Shape::Number),
+            "bool" => Some(Shape::Bool),
+            "str" => Some(Shape::Text),
+            "bytes" | "bytearray" => Some(Shape::List(Shape::Int(IntType::U8).into())),
+            "list[int]" | "List[int]" => Some(Shape::List(Shape::Number.into())),
+            _ => None,
+        };
+        let wants_bytes = annotation.map_or(takes_bytes, |text| text.starts_with("byte"));
+        let is_byte = |element: &Shape| {
+            matches!(element, Shape::Int(IntType { bits: 8, signed: false, .. })) && annotation.is_none()
+        };
+        let bytes =
+            (Type::slice(IntType::U8.into()), if annotation == Some("bytearray") { "bytearray" } else { "bytes" });
+        let (ty, class) = match shape.or(implied.as_ref()) {
+            Some(Shape::Text | Shape::List(_)) if wants_bytes => bytes,
+            Some(Shape::List(element)) if is_byte(element) => bytes,
+            Some(Shape::List(element)) if matches!(**element, Shape::Int(_) | Shape::Number) => {
+                (Type::slice(Type::Integer), "list")
+            }
+            Some(Shape::List(_)) => (Type::slice(Type::Any), "list"),
+            Some(Shape::Text) => (Type::slice(IntType::U32.into()), "str"),
+            Some(Shape::Bool) => (Type::Bool, ""),
+            Some(Shape::Float) => (Type::Float(FloatType::F64), ""),
+            Some(_) => (Type::Integer, ""),
+            None => (Type::Any, "list"),
+        };
+        let holds_text = matches!(shape, Some(Shape::List(element)) if **element == Shape::Text);
+        let inner_class = self.class(if holds_text { "str" } else { "list" }).filter(|_| class == "list");
+        let is_typed = matches!(annotation, Some("bool" | "str" | "bytes" | "bytearray"));
+        Parameter { class: self.class(class), inner_class, is_typed, ..Parameter::new(name.into(), ty) }
+    }
+}
+
+fn entry(function: FunctionId, parameters: Vec<Parameter>) -> Entry {
+    Entry { function, parameters, constructor: None, result_name: None }
+}

@@ -1,0 +1,204 @@
+//! Loops and comprehensions. One over a `range` counts, and any other visits a sequence.
+
+use super::expressions::INDEX;
+use super::lowering::{Lowering, int, store, unsupported};
+use super::usage::Usage;
+use crate::failure::Result;
+use crate::ir::{Expr, ExprKind, Label, LocalId, MemoryOp, Repeat, Type};
+use crate::lang::shared::tree::Node;
+use crate::lang::shared::{Front, Variable};
+use dashu_int::IBig;
+
+/// What a `for` takes its items from.
+enum Source {
+    Count(Expr, Expr, IBig),
+    /// `enumerate(...)`, into two targets.
+    Numbered(Expr),
+    Items(Expr),
+}
+
+/// A comprehension adds its items to `result`; for `any` and `all` it stops at the first whose truth is `goal`.
+struct Collector<'a> {
+    item: Node<'a>,
+    result: Expr,
+    goal: Option<(bool, Label)>,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn loop_statement(&mut self, node: Node<'a>) -> Result<Expr> {
+        let (label, otherwise, span) = (self.builder.jumps().fresh_label(), node.optional("alternative"), node.span());
+        let exit = if otherwise.is_some() { self.builder.jumps().fresh_label() } else { label };
+        let body = |this: &mut Self| {
+            this.loops.push((exit, label));
+            let body = this.clause(node);
+            this.loops.pop();
+            body
+        };
+        let repeated = match node.optional("condition") {
+            Some(condition) => Expr::repeat(
+                label,
+                Repeat::While { condition: Some(self.condition(condition)?), step: None },
+                body(self)?,
+                span,
+            ),
+            None => self.source(node).and_then(|source| self.for_each(node, label, source, body))?,
+        };
+        let Some(otherwise) = otherwise else { return Ok(repeated) };
+        Ok(Expr::new(ExprKind::Block(Some(exit), vec![repeated, self.clause(otherwise)?]), Type::Unit, span))
+    }
+
+    fn source(&mut self, clause: Node<'a>) -> Result<Source> {
+        let (target, items) = (clause.field("left")?, clause.field("right")?);
+        let call = self.library_call(items);
+        let value = match call.as_ref().map(|(path, arguments)| (path.as_str(), &arguments[..])) {
+            Some(("builtins.range", bounds @ ([_] | [_, _] | [_, _, _]))) => {
+                let mut values = self.expressions(bounds)?;
+                match values
+                    .get(2)
+                    .map_or(Some(IBig::ONE), |step| step.known_int().cloned())
+                    .filter(|step| !step.is_zero())
+                {
+                    Some(step) => {
+                        let from = if values.len() == 1 { int(0, items.span()) } else { values.remove(0) };
+                        return Ok(Source::Count(self.as_integer(from)?, self.as_integer(values.remove(0))?, step));
+                    }
+                    None => self.library("builtins_range", values, items.span())?,
+                }
+            }
+            Some(("builtins.enumerate", [inner]))
+                if target.children().len() == 2 && target.kind().contains("pattern") =>
+            {
+                return self
+                    .expression(*inner)
+                    .and_then(|inner| self.library("sequence", vec![inner], items.span()))
+                    .map(Source::Numbered);
+            }
+            _ => self.expression_or_snapshot(clause, items)?,
+        };
+        self.library("sequence", vec![value], items.span()).map(Source::Items)
+    }
+
+    /// The list that stands for `zip` or `reversed` is right only if the loop cannot change what they read.
+    fn expression_or_snapshot(&mut self, clause: Node<'a>, items: Node<'a>) -> Result<Expr> {
+        let is_range = self.library_call(items).is_some_and(|(_, arguments)| {
+            arguments
+                .iter()
+                .all(|argument| self.library_call(*argument).is_some_and(|(path, _)| path == "builtins.range"))
+        });
+        let mut may_write = false;
+        clause
+            .optional("body")
+            .or(clause.raw.parent().map(|raw| Node { raw, ..clause }))
+            .filter(|_| items.kind() == "call")
+            .into_iter()
+            .for_each(|body| {
+                body.descend(|node| {
+                    let is_store = node.kind().ends_with("assignment")
+                        && node.optional("left").is_some_and(|left| left.text().contains('['));
+                    may_write |= is_store
+                        || node.kind() == "call"
+                            && self.library_call(node).is_none_or(|(path, _)| !path.starts_with("builtins."));
+                    !may_write
+                })
+            });
+        if items.kind() == "call" && (is_range || !may_write) { self.items(items) } else { self.expression(items) }
+    }
+
+    fn for_each(
+        &mut self,
+        clause: Node<'a>,
+        label: Label,
+        source: Source,
+        body: impl FnOnce(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
+        let (target, mut first) = (clause.field("left")?, Vec::new());
+        self.perhaps(|this| {
+            let mut variable = |target, ty| this.loop_variable(target, ty, &mut first);
+            let repeat = match (source, &target.children()[..]) {
+                (Source::Count(from, to, step), _) => {
+                    Repeat::Count { counter: variable(target, Type::Integer)?, from, to, inclusive: false, step }
+                }
+                (Source::Numbered(sequence), &[index, element]) => Repeat::Each {
+                    index: Some(variable(index, Type::Integer)?),
+                    element: variable(element, Type::Any)?,
+                    sequence,
+                    check: INDEX,
+                },
+                (Source::Numbered(sequence) | Source::Items(sequence), _) => {
+                    Repeat::Each { index: None, element: variable(target, Type::Any)?, sequence, check: INDEX }
+                }
+            };
+            Ok(Expr::repeat(label, repeat, body(this)?.after(first), clause.span()))
+        })
+    }
+
+    /// The local that a loop stores to: the target itself, or else one that `first` copies to it.
+    fn loop_variable(&mut self, target: Node<'a>, ty: Type, first: &mut Vec<Expr>) -> Result<LocalId> {
+        if let Some(&Some(variable @ Variable::Local(function, local))) = self.scopes.get(target.text())
+            && function == self.builder.current_id()
+        {
+            self.note_value(variable, &ty, None);
+            return Ok(local);
+        }
+        let local = self.builder.local("", ty.clone(), target.span());
+        first.push(self.assign(target, Expr::local(local, ty, target.span()), target.span())?);
+        Ok(local)
+    }
+
+    /// The list of a comprehension's items or, with a goal, the result of `any` or `all` over them.
+    pub fn comprehension(&mut self, node: Node<'a>, goal: Option<bool>) -> Result<Expr> {
+        let (parts, span) = (node.children(), node.span());
+        let [item, ref clauses @ ..] = parts[..] else { return Err(node.unsupported()) };
+        if item.text().contains("lambda") {
+            return unsupported(item, "a `lambda` in a comprehension");
+        }
+        let first = goal.map_or_else(|| self.object("list", Vec::new(), span), |goal| Expr::bool(!goal, span));
+        let (local, label) = (self.builder.local("", first.ty.clone(), span), self.builder.jumps().fresh_label());
+        let collector = Collector {
+            item,
+            result: Expr::local(local, first.ty.clone(), span),
+            goal: goal.map(|goal| (goal, label)),
+        };
+        // The first clause's items are found outside the comprehension's scope.
+        let source = clauses.first().map(|clause| self.source(*clause)).transpose()?;
+        let loops = self.scoped(|this| {
+            let mut variables = Usage::default();
+            clauses.iter().for_each(|clause| variables.bind(clause.optional("left")));
+            for name in variables.bound.keys() {
+                this.declare(name, span);
+            }
+            this.clauses(clauses, source, &collector)
+        })?;
+        let loops = Expr::new(ExprKind::Block(goal.map(|_| label), vec![loops]), Type::Unit, span);
+        Ok(collector.result.after(vec![Expr::define(local, first, span), loops]))
+    }
+
+    fn clauses(&mut self, clauses: &[Node<'a>], source: Option<Source>, collector: &Collector<'a>) -> Result<Expr> {
+        let [clause, rest @ ..] = clauses else { return self.collect(collector) };
+        let inner = |this: &mut Self| this.nested(clause.span(), |this| this.clauses(rest, None, collector));
+        if clause.kind() == "if_clause" {
+            return Ok(Expr::when(self.condition(clause.first_child()?)?, self.perhaps(inner)?, None, clause.span()));
+        }
+        let (source, label) = (source.map_or_else(|| self.source(*clause), Ok)?, self.builder.jumps().fresh_label());
+        self.for_each(*clause, label, source, inner)
+    }
+
+    fn collect(&mut self, Collector { item, result, goal }: &Collector<'a>) -> Result<Expr> {
+        let span = item.span();
+        let Some((goal, label)) = *goal else {
+            return Ok(Expr::memory(
+                MemoryOp::Push,
+                vec![result.clone(), self.expression(*item)?],
+                INDEX,
+                Type::Unit,
+                span,
+            ));
+        };
+        let holds = self.condition(*item)?;
+        let stop = vec![
+            store(result.clone(), Expr::bool(goal, span), span),
+            Expr::new(ExprKind::Break(label, None), Type::Unit, span),
+        ];
+        Ok(Expr::when(if goal { holds } else { holds.negated() }, Expr::block(stop, span), None, span))
+    }
+}
