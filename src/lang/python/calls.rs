@@ -36,6 +36,12 @@ impl<'a> Lowering<'a> {
         {
             return Ok(value);
         }
+        if callee.kind() == "attribute"
+            && self.path(callee).is_none()
+            && let Some(call) = self.dispatch(callee, &nodes, span)?
+        {
+            return Ok(call);
+        }
         let (name, mut arguments) = match (self.path(callee), callee.optional("attribute")) {
             (Some(path), _) => match standard::function(&path).filter(|name| is_used_up || !LAZY.contains(&&**name)) {
                 Some(name) => (name, Vec::new()),
@@ -46,9 +52,7 @@ impl<'a> Lowering<'a> {
             }
             (None, None) => return self.user_call(callee, &nodes, span),
         };
-        if !LIBRARY.has(&name) {
-            return unsupported(callee, "this method");
-        }
+
         arguments.extend(self.arguments(&nodes, CONSUMERS.contains(&&*name) || LAZY.contains(&&*name))?);
         if let ("method_bit_length" | "method_bit_count", []) = (&*name, &nodes[..]) {
             let op = if name == "method_bit_length" { IntOp::BitLength } else { IntOp::MagnitudeOnes };
@@ -60,11 +64,25 @@ impl<'a> Lowering<'a> {
                 span,
             );
         }
-        let function = self.builder.library_function(&LIBRARY, &name)?;
+        self.call_builtin(&name, arguments, span)
+    }
+
+    pub fn call_definition(&mut self, definition: Node<'a>, arguments: Vec<Argument<'a>>, span: Span) -> Result<Expr> {
+        let function = self.callee(definition)?.function;
+        Ok(self
+            .call_directly(function, arguments, span)
+            .unwrap_or_else(|| trap("TypeError: the arguments do not match the parameters", span)))
+    }
+
+    pub fn call_builtin(&mut self, name: &str, arguments: Vec<Argument<'a>>, span: Span) -> Result<Expr> {
+        if !LIBRARY.has(name) {
+            return Err(Failure::unsupported(span, format!("the method `{}`", name.trim_start_matches("method_"))));
+        }
+        let function = self.builder.library_function(&LIBRARY, name)?;
         let call = self
             .call_directly(function, arguments, span)
             .ok_or_else(|| Failure::unsupported(span, "a call with these arguments"))?;
-        Ok(if matches!(&*name, "builtins_len" | "builtins_ord" | "builtins_int_from_bytes") {
+        Ok(if matches!(name, "builtins_len" | "builtins_ord" | "builtins_int_from_bytes") {
             call.retyped(Type::Integer)
         } else {
             call
@@ -74,15 +92,18 @@ impl<'a> Lowering<'a> {
     fn user_call(&mut self, callee: Node<'a>, nodes: &[Node<'a>], span: Span) -> Result<Expr> {
         let direct = if callee.kind() == "identifier" { self.top_level_function(callee.text())? } else { None };
         if let Some(direct) = direct {
-            let arguments = self.arguments(nodes, false)?;
-            let call = self.call_directly(direct.function, arguments, span);
-            return Ok(call.unwrap_or_else(|| trap("TypeError: the arguments do not match the parameters", span)));
+            return self
+                .arguments(nodes, false)
+                .and_then(|arguments| self.call_definition(direct.definition, arguments, span));
+        }
+        if let Some(class) = self.class_named(callee) {
+            return self.arguments(nodes, false).and_then(|arguments| self.construct(class, arguments, span));
         }
         let (callee, arguments) = (self.expression(callee)?.into(), self.expressions(nodes)?);
         Ok(Expr::new(ExprKind::CallValue { callee, arguments, check: CALL }, Type::Any, span))
     }
 
-    fn arguments(&mut self, nodes: &[Node<'a>], are_used_up: bool) -> Result<Vec<Argument<'a>>> {
+    pub fn arguments(&mut self, nodes: &[Node<'a>], are_used_up: bool) -> Result<Vec<Argument<'a>>> {
         let lower = |node: &Node<'a>| match node.kind() {
             "keyword_argument" => Ok((Some(node.field("name")?.text()), self.expression(node.field("value")?)?)),
             "list_splat" | "dictionary_splat" => unsupported(*node, "unpacking arguments"),

@@ -1,11 +1,13 @@
 //! The three ways into a program: a snippet, a function, and a call over named inputs.
 
-use super::ARGUMENTS;
 use super::lowering::{Lowering, none, unsupported};
 use super::module::Module;
-use super::usage::{self, Usage};
+use super::usage::{self, Formal, Usage};
+use super::{ARGUMENTS, classes};
 use crate::failure::{Failure, Result};
-use crate::ir::{Entry, Expr, FloatType, FunctionId, IntType, Local, Name, Parameter, Shape, Startup, Type};
+use crate::ir::{
+    Constructor, Entry, Expr, FloatType, FunctionId, IntType, Local, Name, Parameter, Shape, Startup, Type,
+};
 use crate::lang::shared::tree::{Node, Tree};
 use crate::lang::shared::{Front, choose_function};
 use crate::lang::{Lowered, Request, Target};
@@ -33,7 +35,10 @@ pub fn lower(request: &Request<'_>) -> Result<Lowered> {
         (Target::Function { name, shapes }, _) => {
             // A function that cannot be found may be lost in a syntax error.
             let definition = lowering.choose(name.as_deref()).or_else(|failure| check_syntax().and(Err(failure)))?;
-            lowering.function_entry(definition, shapes.as_deref(), takes_bytes)?
+            match name.as_deref().and_then(|name| name.split_once('.')) {
+                Some((_, method)) => lowering.method_entry(definition, method, shapes.as_deref(), takes_bytes)?,
+                None => lowering.function_entry(definition, shapes.as_deref(), takes_bytes)?,
+            }
         }
         (Target::Call { inputs, .. }, Some(call)) => lowering.call_entry(call.root(), inputs, takes_bytes)?,
         _ => check_syntax()
@@ -67,7 +72,9 @@ impl<'a> Lowering<'a> {
             let (node, usage) = &self.module.statements[position];
             let is_static = |name: &&str| {
                 self.module.sole_binding(name).is_some()
-                    && (node.kind() == "function_definition" || self.module.symbols[name].path.is_some())
+                    && (node.kind() == "function_definition"
+                        || super::classes::is_plain(*node)
+                        || self.module.symbols[name].path.is_some())
             };
             if usage.bound.is_empty() || !usage.bound.keys().all(is_static) {
                 let node = *node;
@@ -100,9 +107,15 @@ impl<'a> Lowering<'a> {
         let name = definition.field("name")?;
         self.load([name.text()])?;
         let Some(callee) = self.top_level_function(name.text())?.filter(|_| self.path(name).is_none()) else {
-            return unsupported(name, "calling a class, or a function that is decorated or bound more than once,");
+            return unsupported(
+                name,
+                "calling a class without naming a method, or a function that is decorated or bound twice,",
+            );
         };
-        let formals = usage::formals(definition);
+        Ok(entry(callee.function, self.entry_parameters(&usage::formals(definition), shapes, takes_bytes)))
+    }
+
+    fn entry_parameters(&self, formals: &[Formal<'a>], shapes: Option<&[Shape]>, takes_bytes: bool) -> Vec<Parameter> {
         let parameters = formals.iter().enumerate().map(|(position, formal)| Parameter {
             is_optional: formal.default.is_some(),
             ..self.parameter(
@@ -112,7 +125,55 @@ impl<'a> Lowering<'a> {
                 takes_bytes,
             )
         });
-        Ok(entry(callee.function, parameters.collect()))
+        parameters.collect()
+    }
+
+    /// The constructor takes all the arguments that it can and that the method does not need.
+    fn method_entry(
+        &mut self,
+        class: Node<'a>,
+        name: &str,
+        shapes: Option<&[Shape]>,
+        takes_bytes: bool,
+    ) -> Result<Entry> {
+        let (class_name, span) = (class.field("name")?, class.span());
+        if self.class_named(class_name).is_none() {
+            return unsupported(class_name, "a class with bases, special methods or computed members");
+        }
+        self.load([class_name.text()])?;
+        if let Some(definition) = classes::method(class, name, true) {
+            return Ok(entry(
+                self.callee(definition)?.function,
+                self.entry_parameters(&usage::formals(definition), shapes, takes_bytes),
+            ));
+        }
+        let Some(definition) = classes::method(class, name, false) else {
+            choose_function(
+                Some(name),
+                &usage::body_of(class).into_iter().filter_map(classes::member_name).collect::<Vec<_>>(),
+            )?;
+            return unsupported(class_name, "calling this kind of member");
+        };
+        let after_self = |definition| usage::formals(definition).into_iter().skip(1).collect::<Vec<_>>();
+        let (mut first, own) =
+            (classes::method(class, "__init__", false).map(after_self).unwrap_or_default(), after_self(definition));
+        let required = |formals: &[Formal<'a>]| formals.iter().filter(|formal| formal.default.is_none()).count();
+        if let Some(shapes) = shapes {
+            first.truncate(shapes.len().saturating_sub(required(&own)).max(required(&first)));
+        }
+        let locals = first.iter().map(|formal| Local::new(formal.name.text(), Type::Any, span)).collect();
+        let function = self.builder.declare_function(class_name.text(), locals, Type::Any, span);
+        self.builder.program[function].required_count = required(&first);
+        self.function(function, |this| {
+            let given = (0..first.len())
+                .map(|position| (None, this.builder.place(this.builder.parameter(position), span)))
+                .collect();
+            this.construct(class, given, span)
+        })?;
+        let constructor =
+            Some(Constructor { function, parameters: self.entry_parameters(&first, shapes, takes_bytes) });
+        let parameters = self.entry_parameters(&own, shapes.and_then(|shapes| shapes.get(first.len()..)), takes_bytes);
+        Ok(Entry { constructor, ..entry(self.callee(definition)?.function, parameters) })
     }
 
     fn call_entry(&mut self, root: Node<'a>, inputs: &[(Name, Shape)], takes_bytes: bool) -> Result<Entry> {

@@ -60,7 +60,7 @@ impl<'a> Lowering<'a> {
                 Ok(self.read(node.field("name")?.text(), span)?.after(vec![assignment]))
             }
             "subscript" => self.subscript(node),
-            "attribute" => self.c_integer(node),
+            "attribute" => self.read_attribute(node),
             "call" => self.call(node, false),
             "lambda" => self.nested_function(node),
             _ => Err(node.unsupported()),
@@ -77,14 +77,14 @@ impl<'a> Lowering<'a> {
         Ok(either(condition, then, self.perhaps(|this| this.expression(otherwise))?, node.span()))
     }
 
-    /// `ctypes.c_uint32(x).value` and its kin.
-    fn c_integer(&mut self, node: Node<'a>) -> Result<Expr> {
+    /// Reads an attribute; `ctypes.c_uint32(x).value` and its kin are one conversion.
+    fn read_attribute(&mut self, node: Node<'a>) -> Result<Expr> {
         let name = node.field("attribute")?.text();
         let call =
             self.library_call(node.field("object")?).filter(|(_, arguments)| name == "value" && arguments.len() == 1);
         let Some((Some(window), arguments)) = call.map(|(path, arguments)| (standard::c_integer(&path), arguments))
         else {
-            return unsupported(node, &format!("the attribute `{name}`"));
+            return self.attribute(node).and_then(|place| self.library("attribute", vec![place], node.span()));
         };
         let operation = Operation::new(Op::Convert, Fit::Wrap(window)).because("a `ctypes` integer keeps the low bits");
         self.expressions(&arguments)

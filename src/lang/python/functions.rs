@@ -20,13 +20,19 @@ impl<'a> Lowering<'a> {
         let Some(definition) = definition.filter(|_| !matches!(self.scopes.get(name), Some(Some(_)))) else {
             return Ok(None);
         };
-        if !self.functions.contains_key(name) {
-            definition.check_syntax()?;
-            let callee = self.declare_function(definition)?;
-            self.functions.insert(name, callee);
-            self.unread.push(callee);
+        self.callee(definition).map(Some)
+    }
+
+    /// A top-level function or a method.
+    pub fn callee(&mut self, definition: Node<'a>) -> Result<Callee<'a>> {
+        if let Some(callee) = self.functions.get(&definition.id()) {
+            return Ok(*callee);
         }
-        Ok(self.functions.get(name).copied())
+        definition.check_syntax()?;
+        let callee = self.declare_function(definition)?;
+        self.functions.insert(definition.id(), callee);
+        self.unread.push(callee);
+        Ok(callee)
     }
 
     pub fn nested_function(&mut self, definition: Node<'a>) -> Result<Expr> {
@@ -88,7 +94,9 @@ impl<'a> Lowering<'a> {
             formals.iter().enumerate().filter_map(|(position, formal)| Some((position, formal.default?)))
         {
             let (value, span) = (self.expression(default)?, default.span());
-            if value.known.is_none() && !matches!(value.kind, ExprKind::Text(..)) {
+            let is_fixed = matches!(value.kind, ExprKind::Global(_))
+                && self.module.sole_binding(default.text()).and_then(usage::simple_assignment).is_some();
+            if value.known.is_none() && !matches!(value.kind, ExprKind::Text(..)) && !is_fixed {
                 return unsupported(default, "a default that is not a constant");
             }
             let place = self.builder.place(self.builder.parameter(position), span);

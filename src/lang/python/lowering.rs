@@ -30,9 +30,10 @@ pub struct Lowering<'a> {
     trail: Vec<Variable>,
     /// The variables that only one place assigns, with their values if those are known.
     pub bound_once: FxHashMap<Variable, Option<Scalar>>,
-    /// The top-level functions that are reached, and those whose bodies are still to be lowered.
-    pub functions: FxHashMap<&'a str, Callee<'a>>,
+    /// The functions and methods that are reached, by node, and those whose bodies are still to be lowered.
+    pub functions: FxHashMap<usize, Callee<'a>>,
     pub unread: Vec<Callee<'a>>,
+    pub layouts: FxHashMap<usize, super::classes::Layout>,
     /// Outside functions, the position of the top-level statement.
     pub position: Option<usize>,
     /// Where `break` and `continue` lead, for each loop around the code.
@@ -66,6 +67,7 @@ impl<'a> Lowering<'a> {
         let (scopes, globals, assigned, trail, bound_once, functions, unread, position, loops) = Default::default();
         Lowering {
             builder: builder(limits),
+            layouts: FxHashMap::default(),
             module,
             scopes,
             globals,
@@ -230,7 +232,7 @@ fn builder(limits: &Limits) -> Builder {
     for (name, form) in [("list", Form::List), ("tuple", Form::Tuple), ("str", Form::Text(Encoding::CodePoints))] {
         builder.class(Class::new(name, form));
     }
-    for (name, fields) in [("range", &["start", "stop", "step"][..]), ("dict", &["keys", "values"])] {
+    for (name, fields) in [("range", &["start", "stop", "step"][..]), ("dict", &["own_keys", "own_values"])] {
         let fields = fields.iter().map(|&name| Field { name: name.into(), ty: Type::Any }).collect();
         builder.class(Class { fields, ..Class::new(name, Form::Record) });
     }

@@ -1,6 +1,7 @@
 //! Python 3, whose integers have no limit and whose division rounds down.
 
 mod calls;
+mod classes;
 mod entry;
 mod expressions;
 mod functions;

@@ -15,6 +15,8 @@ const DEEPEST_TEST: usize = 20;
 #[derive(Default)]
 pub struct Module<'a> {
     pub is_main: bool,
+    /// The classes that we model.
+    pub classes: Vec<Node<'a>>,
     /// In the order in which they run, without the branches that version tests rule out.
     pub statements: Vec<(Node<'a>, Usage<'a>)>,
     pub symbols: FxHashMap<&'a str, Symbol>,
@@ -70,6 +72,7 @@ impl<'a> Module<'a> {
         if usage.has_wildcard {
             self.wildcard = Some(position);
         }
+        self.classes.extend(super::classes::is_plain(node).then_some(node));
         self.statements.push((node, usage));
     }
 
@@ -129,6 +132,16 @@ impl<'a> Module<'a> {
             ("not_operator", _) => inner().map(|truth| !truth),
             ("comparison_operator", [name, operator, main]) if name.text() == "__name__" && operator.text() == "==" => {
                 (main.text().trim_matches(['"', '\'']) == "__main__").then_some(self.is_main)
+            }
+            ("comparison_operator", [left, operator, right]) if self.path(*left).as_deref() == Some("sys.version") => {
+                let prefix = right
+                    .text()
+                    .strip_prefix(['"', '\''])?
+                    .strip_suffix(['"', '\''])
+                    .filter(|prefix| matches!(*prefix, "2" | "3" | "3.0"));
+                prefix
+                    .and(Relation::parse(operator.text()))
+                    .map(|relation| relation.holds(Some(std::cmp::Ordering::Greater)))
             }
             ("comparison_operator", [left, operator, right]) => {
                 let numbers =

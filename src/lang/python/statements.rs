@@ -143,6 +143,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn item_place(&mut self, target: Node<'a>) -> Result<Expr> {
+        if target.kind() == "attribute" {
+            return self.attribute(target);
+        }
         let place = if target.kind() == "subscript" { Some(self.subscript(target)?) } else { None };
         place.filter(Expr::is_place).ok_or_else(|| Failure::unsupported(target.span(), "assigning to this"))
     }
