@@ -1,6 +1,7 @@
 //! The store of nodes: each is kept once, with its width and the place in the source that first made it.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use dashu_int::{UBig, ops::BitTest};
 use rustc_hash::FxHashMap;
@@ -21,6 +22,7 @@ pub struct Graph {
     known_tables: FxHashMap<Arc<[u128]>, TableId>,
     origin: Option<Origin>,
     raw: bool,
+    deadline: Option<Instant>,
     pub(super) memory: Memory,
 }
 
@@ -76,6 +78,15 @@ impl Graph {
         let result = build(self);
         self.raw = before;
         result
+    }
+
+    /// After this, [`Graph::simplify`] gives terms back as far as it has got with them.
+    pub fn set_deadline(&mut self, deadline: Instant) {
+        self.deadline = Some(deadline);
+    }
+
+    pub(super) fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// The number of nodes.

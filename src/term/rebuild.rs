@@ -31,7 +31,8 @@ impl Graph {
             && !self.is_raw()
             && self.width(*goal) == 1
         {
-            *goal = self.decide_in_limbs(*goal).unwrap_or(*goal);
+            let written = roots.first().copied().filter(|root| replacements.is_empty() && root != goal);
+            *goal = self.decide_in_limbs(*goal, written).unwrap_or(*goal);
         }
         self.set_origin(None);
         simplified
@@ -52,6 +53,9 @@ impl Graph {
     fn pass(&mut self, roots: &[Term], replacements: &FxHashMap<Term, Term>) -> Vec<Term> {
         let mut rebuilt: FxHashMap<Term, Term> = FxHashMap::default();
         for (term, demand) in self.demands(roots, replacements) {
+            if replacements.is_empty() && rebuilt.len().is_multiple_of(64) && self.is_late() {
+                return roots.to_vec();
+            }
             self.set_origin(self.origin(term));
             let unchanged = || self.node(term).operands().all(|operand| rebuilt.get(&operand) == Some(&operand));
             let new = match replacements.get(&term) {

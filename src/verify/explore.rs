@@ -298,6 +298,7 @@ impl<'a, P: Property> Explorer<'a, P> {
     fn model(&mut self, case: &Case) -> Diagnosed<Option<(Model, Term)>> {
         loop {
             let mut model = Model::new(self.domain, case, self.query.raw);
+            model.graph.set_deadline(self.budget.end());
             let mut reach =
                 Reach { rounds: ROUNDS[self.depth], budget: &self.budget.share(2), prover: &mut self.loop_prover };
             let goal = self.property.goal(&mut model, &mut reach)?;

@@ -64,6 +64,52 @@ const JAVASCRIPT: Grammar = Grammar {
     ],
 };
 
+const C: Grammar = Grammar {
+    language: "c",
+    function: "#include <string.h>\n static const short table[] = {3, -1, 4, 1}; static unsigned total;
+        struct pair { int a; long b; }; static void add(int *to, int n) { if (n > 0) *to ^= n; total += n; }
+        struct pair f(int x, int y) { int z = 1, late, words[3] = {x, 2, y}; unsigned char bytes[6] = {1, 2};
+        int *at = words; struct pair kept = {0, 0}; S S S
+        return (struct pair){x ^ y ^ z ^ *at ^ words[1] ^ kept.a, kept.b + total + bytes[1] + bytes[4]}; }",
+    statements: &[
+        "V = E;",
+        "V += E;",
+        "if (E < E) { S } else { S }",
+        "if (E) { S S }",
+        "if (E == E) return kept;",
+        "late = E;",
+        "for (int i = 0; i < (E & 3); i++) { if (E > E) break; S }",
+        "switch (E & 3) { case 0: S case 2: S break; default: S }",
+        "words[E & 3] = E;",
+        "bytes[E & 3] = E;",
+        "at = words + (E & 1);",
+        "add(&V, E);",
+        "kept = (struct pair){E, E};",
+        "memcpy(bytes + (E & 3), &V, E & 3);",
+        "memcpy(&late, bytes + 1, 4); z = late;",
+        "((unsigned char *)words)[E & 7] = E;",
+    ],
+    expressions: &[
+        "(E + E)",
+        "((unsigned)E - E)",
+        "((long)E * E)",
+        "(E % E)",
+        "(E / E)",
+        "(E ^ E)",
+        "(E << (E & 7))",
+        "(E >> E)",
+        "(short)E",
+        "(E > E ? E : E)",
+        "table[E & 3]",
+        "at[E & 1]",
+        "bytes[E & 7]",
+        "(E && E)",
+        "(E & 1 ? late : 0)",
+        "(int)(E * 0.75)",
+        "((signed char *)words)[E & 7]",
+    ],
+};
+
 impl Grammar {
     fn expand(&self, template: &str, random: &mut Rng, depth: u32) -> String {
         let mut text = String::new();
@@ -146,6 +192,11 @@ fn check_random_programs(grammar: &Grammar) {
 #[test]
 fn random_javascript_agrees_with_the_interpreter() {
     check_random_programs(&JAVASCRIPT);
+}
+
+#[test]
+fn random_c_agrees_with_the_interpreter() {
+    check_random_programs(&C);
 }
 
 #[test]

@@ -4,6 +4,7 @@ use dashu_int::IBig;
 
 use super::affine::Affine;
 use super::bit_length;
+use super::linear::Linear;
 use crate::term::{Graph, Node, Op, Term, ones};
 
 impl Graph {
@@ -65,6 +66,27 @@ impl Graph {
         self.placed(narrow, 0, width)
     }
 
+    /// c · x - c · d · (x / d) = c · (x % d), where that leaves a sum shorter by more than the quotient
+    pub(super) fn with_remainder(&mut self, linear: &Linear, width: u32) -> Option<Linear> {
+        linear.terms().rev().find_map(|(quotient, bits)| {
+            let (x, divisor) = self.by_constant(quotient, Op::Divide).filter(|(_, divisor)| divisor % 2 == 1)?;
+            let (coefficient, false) = self.whole_multiple(quotient, bits, |value| value & ones(width))? else {
+                return None;
+            };
+            let factor = coefficient.wrapping_mul(inverse(divisor));
+            let mut shorter = self.linear(0, &[(x, factor), (quotient, coefficient.wrapping_neg())], width);
+            shorter.add(linear, 1);
+            shorter.tidy(width);
+            if shorter.entries.len() + bits.len() >= linear.entries.len() {
+                return None;
+            }
+            let remainder = self.with_constant(Op::Remainder, x, divisor);
+            shorter.add(&self.digits(remainder), factor.wrapping_neg());
+            shorter.tidy(width);
+            Some(shorter)
+        })
+    }
+
     /// The division that the top bits of a quotient or of a product amount to.
     pub(super) fn as_quotient(&mut self, affine: &Affine) -> Option<Term> {
         let (term, low @ 1..) = self.as_top(affine)? else { return None };
@@ -118,6 +140,11 @@ fn divides(factor: u128, addend: u128, shift: u32, divisor: u128, largest: u128)
     [0, divisor - 1, last_multiple - 1, last_multiple, largest]
         .into_iter()
         .all(|x| (IBig::from(factor) * x + addend) >> shift as usize == IBig::from(x / divisor))
+}
+
+/// Of an odd number, modulo 2^128. Each of Newton's steps doubles the bits that are right, from 3.
+fn inverse(odd: u128) -> u128 {
+    (0..6).fold(odd, |guess, _| guess.wrapping_mul(2u128.wrapping_sub(odd.wrapping_mul(guess))))
 }
 
 fn greatest_common_divisor(a: u128, b: u128) -> u128 {

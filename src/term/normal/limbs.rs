@@ -9,33 +9,43 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::affine::Bit;
 use super::linear::{Digit, Linear};
 use super::shifted_left;
+use crate::term::node::Run;
 use crate::term::{Graph, Node, Op, Term, WORD_BITS, ones};
 
 /// Products are cut into those of pieces this wide, which is as fine as programs cut them.
 const LIMB_BITS: u32 = 16;
 /// Larger goals are not worth a second try.
-const MOST_NODES: usize = 50_000;
+const MOST_NODES: usize = 20_000;
 /// Sums that agree in their low seven bits on this many inputs are compared.
 const SAMPLES: u64 = 6;
 const MOST_RIVALS: usize = 16;
 const MOST_ROUNDS: usize = 4;
 
 impl Graph {
-    /// The value of a one-bit term, if these rules show that it is constant.
-    pub(in crate::term) fn decide_in_limbs(&mut self, goal: Term) -> Option<Term> {
+    /// The constant 0, if these rules show that a simplified one-bit term is never set.
+    ///
+    /// The term as it was `written` still has each carry on its own, and the simplified one has each sum in one piece.
+    pub(in crate::term) fn decide_in_limbs(&mut self, goal: Term, written: Option<Term>) -> Option<Term> {
         let cone = self.cone(&[goal]);
-        if cone.len() > MOST_NODES || !cone.iter().any(|&term| self.may_join_limbs(term)) {
+        if cone.len() > MOST_NODES || self.is_late() || !cone.iter().any(|&term| self.may_join_limbs(term)) {
+            return None;
+        }
+        if (0..SAMPLES).any(|seed| self.evaluate(&[goal], &self.sample(seed))[0].is_one()) {
             return None;
         }
         self.memory.in_limbs = true;
-        let mut current = goal;
+        let decided = [goal].into_iter().chain(written).find_map(|start| self.settle_in_limbs(start));
+        self.memory.in_limbs = false;
+        decided
+    }
+
+    fn settle_in_limbs(&mut self, mut current: Term) -> Option<Term> {
         for _ in 0..MOST_ROUNDS {
             let next = self.in_joined_limbs(current);
             if std::mem::replace(&mut current, next) == next || self.as_constant(next).is_some() {
                 break;
             }
         }
-        self.memory.in_limbs = false;
         self.as_constant(current).map(|_| current)
     }
 
@@ -45,14 +55,23 @@ impl Graph {
         self.widened(joined, &wider, &mut FxHashMap::default(), &mut FxHashSet::default())
     }
 
-    /// Whether it is a sum that may take in a carry or a partial product.
+    /// Whether it is a sum that takes in a carry or a partial product.
     fn may_join_limbs(&self, term: Term) -> bool {
-        let is_carry = |term: Term| matches!(self.node(term), Node::Binary(Op::Less | Op::Multiply, ..));
+        let is_whole_part = |term: Term| matches!(self.node(term), Node::Binary(Op::Less | Op::Multiply, ..));
+        let is_carry = |run: &Run| match self.node(run.of) {
+            Node::Sum(sum) => run.low > 0 && self.unwrapped(sum, self.width(run.of), false).is_some(),
+            _ => is_whole_part(run.of),
+        };
         let is_part = |term: Term| match self.node(term) {
-            Node::Xor(xor) => xor.runs.iter().any(|run| is_carry(run.of) || run.low > 0 && self.is_sum(run.of)),
-            _ => is_carry(term),
+            Node::Xor(xor) => xor.runs.iter().any(is_carry),
+            _ => is_whole_part(term),
         };
         matches!(self.node(term), Node::Sum(sum) if sum.terms.iter().any(|&(term, _)| is_part(term)))
+    }
+
+    fn sample(&self, seed: u64) -> Vec<UBig> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        self.inputs().iter().map(|input| UBig::from(random.u128(..)) % (&input.max + UBig::ONE)).collect()
     }
 
     fn is_sum(&self, term: Term) -> bool {
@@ -61,9 +80,7 @@ impl Graph {
 
     /// r + (u >> j) = (2^j · r + u) >> j
     pub(super) fn with_carry(&mut self, linear: &Linear, width: u32) -> Option<Term> {
-        let same_term =
-            |a: &(Digit, u128), b: &(Digit, u128)| matches!((a.0, b.0), (Digit::Bit(a), Digit::Bit(b)) if a.of == b.of);
-        let carries = linear.entries.chunk_by(same_term).filter_map(|bits| self.as_carry(bits, width));
+        let carries = linear.terms().filter_map(|(_, bits)| self.as_carry(bits, width));
         // The top of an exact sum is a carry for certain. Any other field may be a limb of an operand.
         let (_, source, low) =
             carries.max_by_key(|&(is_exact, source, low)| (is_exact, if is_exact { 0 } else { !low }, source))?;
@@ -138,10 +155,7 @@ impl Graph {
         let mut sums: Vec<(Term, u64)> = self.cone(&[goal]).into_iter().map(|term| (term, 0)).collect();
         sums.retain(|&(term, _)| self.is_sum(term) && self.width(term) >= 8);
         for seed in 0..SAMPLES {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let inputs: Vec<UBig> =
-                self.inputs().iter().map(|input| UBig::from(random.u128(..)) % (&input.max + UBig::ONE)).collect();
-            let values = self.evaluate_cone(&[goal], &inputs);
+            let values = self.evaluate_cone(&[goal], &self.sample(seed));
             sums.iter_mut().for_each(|(term, key)| *key = *key << 8 | u64::from(&values[term] & 0x7fu8));
         }
         sums.sort_by_key(|&(term, key)| (key, !self.width(term), term));

@@ -45,6 +45,13 @@ impl Linear {
         self.entries.extend(other.entries.iter().map(|&(digit, weight)| (digit, weight.wrapping_mul(factor))));
     }
 
+    /// Each term of which it has single bits, with their entries.
+    pub fn terms(&self) -> impl DoubleEndedIterator<Item = (Term, &[(Digit, u128)])> {
+        let term = |digit| if let Digit::Bit(Bit { of, .. }) = digit { Some(of) } else { None };
+        let groups = self.entries.chunk_by(move |a, b| term(a.0) == term(b.0));
+        groups.filter_map(move |bits| Some((term(bits[0].0)?, bits)))
+    }
+
     pub fn tidy(&mut self, width: u32) {
         self.constant &= ones(width);
         self.entries.iter_mut().for_each(|(_, coefficient)| *coefficient &= ones(width));

@@ -12,6 +12,7 @@ type Word = Vec<(Digit, u128)>;
 
 impl Graph {
     pub(super) fn build_linear(&mut self, linear: Linear, width: u32) -> Term {
+        let linear = self.with_remainder(&linear, width).unwrap_or(linear);
         if let Some(affine) = self.without_carries(&linear, width) {
             return self.build_affine(affine, width);
         }
@@ -50,8 +51,20 @@ impl Graph {
             linear.tidy(needed);
             return self.build_linear(linear, needed);
         }
+        // and likewise under copies of the sign, if -2^(k-1) <= s < 2^(k-1)
+        let wraps = self.unwrapped(&sum, width, false).is_none();
+        if wraps && let Some((_, range)) = self.unwrapped(&sum, width, true) {
+            let half = 1 << (width - 1);
+            let size = |bound: u128| if bound < half { half - 1 - bound } else { bound - half };
+            let needed = bit_length(size(range.min) | size(range.max)) + 1;
+            if needed < width {
+                linear.tidy(needed);
+                let narrow = self.build_linear(linear, needed);
+                return self.extension(narrow, width, true);
+            }
+        }
         // s + 2^(n-1) = s ^ 2^(n-1), which is how programs move between signed and unsigned
-        let top = if self.unwrapped(&sum, width, false).is_none() { sum.constant & 1 << (width - 1) } else { 0 };
+        let top = if wraps { sum.constant & 1 << (width - 1) } else { 0 };
         let sum = self.atom(Node::Sum(Arc::new(Sum { constant: sum.constant ^ top, ..sum })), width);
         if top == 0 { sum } else { self.build_affine(self.affine(sum).flip(top), width) }
     }

@@ -70,8 +70,13 @@ impl Generator<'_> {
                 let index = self.operand(self.random.clone().u32(1..4));
                 self.graph.lookup(table, index, width.min(128))
             }
-            5..=8 => self.graph.binary(OPS[self.random.usize(..3)], a, b),
-            9 => self.graph.binary(op, b, a),
+            5 => {
+                let quotient = self.graph.binary(Op::Divide, a, b);
+                let multiple = self.graph.binary(Op::Multiply, quotient, b);
+                self.graph.binary(Op::Subtract, a, multiple)
+            }
+            6..=9 => self.graph.binary(OPS[self.random.usize(..3)], a, b),
+            10 => self.graph.binary(op, b, a),
             _ => self.graph.binary(op, a, b),
         }
     }
@@ -177,8 +182,9 @@ fn is_proved(width: u32, left: &str, right: &str) -> bool {
         let (left, right) = (polish(graph, &inputs, left), polish(graph, &inputs, right));
         graph.equal(left, right)
     });
-    let equal = graph.simplify(&[equal])[0];
-    graph.as_bool(equal) == Some(true)
+    let differ = graph.plainly(|graph| graph.not(equal));
+    let differ = graph.simplify(&[differ])[0];
+    graph.as_bool(differ) == Some(false)
 }
 
 #[test]
@@ -196,6 +202,8 @@ fn ports_become_one_node() {
         ("x 10 /", "x u64 0xcccccccd * 32 >> u32 3 >>".to_owned()),
         ("x 1000 /", "x 10 / 100 /".to_owned()),
         ("x 10 %", "x x 10 / 10 * -".to_owned()),
+        ("x u33 x 10 / 10 * u33 - 32 >>", "x u33 0 &".to_owned()),
+        ("x u8 i20 31 * y u8 i20 + i32 t= t t 16 >> ^", "x u8 i32 31 * y u8 i32 + t= t t 16 >> ^".to_owned()),
         ("x y %", "x x y / y * -".to_owned()),
         ("x u64 251 % y u64 + 251 %", "x u64 y u64 + 251 %".to_owned()),
         ("x 251 % y 251 % + 251 %", "x 251 % y 251 % + t= t 251 < t t 251 - ?".to_owned()),

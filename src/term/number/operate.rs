@@ -190,9 +190,11 @@ impl<'a> Calculator<'a> {
             Count::Unlimited(severity) => self.not_negative(count, severity, PROBLEM),
             Count::Reversible => count.clone(),
         };
-        let (zero, back) = (Integer::constant(self.graph, 0), count.negate(self.graph));
-        let back = if count.is_signed() { back.larger(self.graph, &zero) } else { zero.clone() };
-        let forth = count.larger(self.graph, &zero);
+        let zero = Integer::constant(self.graph, 0);
+        let (forth, back) = match count.is_signed() {
+            true => (count.larger(self.graph, &zero), count.negate(self.graph).larger(self.graph, &zero)),
+            false => (count, zero),
+        };
         let (up, down) = if left { (forth, back) } else { (back, forth) };
         let lowered = a.shift_right(self.graph, &down);
         self.shift_left(&lowered, &up, fit)
@@ -322,6 +324,15 @@ impl<'a> Calculator<'a> {
 impl Number {
     /// One bit. Numbers of any kinds compare by their true values; `None` for a boolean against a number.
     pub fn compare(&self, graph: &mut Graph, relation: Relation, other: &Number) -> Option<Term> {
+        if let (Number::Int(a), Number::Int(b)) = (self, other) {
+            let holds = match relation {
+                Relation::Equal | Relation::NotEqual => a.equal(graph, b),
+                Relation::Less | Relation::GreaterOrEqual => a.less(graph, b),
+                Relation::Greater | Relation::LessOrEqual => b.less(graph, a),
+            };
+            let is_strict = matches!(relation, Relation::Equal | Relation::Less | Relation::Greater);
+            return Some(if is_strict { holds } else { graph.not(holds) });
+        }
         let (a, b) = (self.as_real(graph), other.as_real(graph));
         let (a, b) = if matches!(relation, Relation::Greater | Relation::LessOrEqual) { (b, a) } else { (a, b) };
         let holds = if relation.is_equality() { a.equal(graph, &b) } else { a.less(graph, &b) };
