@@ -89,7 +89,8 @@ pub fn calls(vector: &Json) -> &[Json] {
 
 /// Whether a test that needs this program can run. If not, it says so; under CI, that is a failure.
 pub fn is_installed(program: &str) -> bool {
-    let is_found = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| folder.join(program).is_file());
+    let is_found = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+        .any(|folder| folder.join(program).is_file());
     if !is_found {
         assert!(std::env::var_os("CI").is_none(), "{program} must be installed where CI is set");
         // The harness hides `eprintln!` in a test that passes.

@@ -80,7 +80,17 @@ fn a_missing_compiler_is_an_error() {
 fn a_seed_gives_the_same_programs_in_every_language() {
     let emit = |language: &str, seed: &str| {
         let folder = tempfile::tempdir().unwrap();
-        let output = bitexact(&["conform", "-l", language, "--count", "20", "--seed", seed, "--emit", folder.path().to_str().unwrap()]);
+        let output = bitexact(&[
+            "conform",
+            "-l",
+            language,
+            "--count",
+            "20",
+            "--seed",
+            seed,
+            "--emit",
+            folder.path().to_str().unwrap(),
+        ]);
         assert!(output.stdout.starts_with("wrote 20 cases"), "{}", output.stderr);
         std::fs::read_to_string(std::fs::read_dir(folder.path()).unwrap().next().unwrap().unwrap().path()).unwrap()
     };
@@ -94,7 +104,8 @@ fn a_seed_gives_the_same_programs_in_every_language() {
 #[cfg(target_os = "linux")]
 fn leaves_no_child(timeout: &str, end: impl Fn(rustix::process::Pid), status: i32) {
     let folder = tempfile::tempdir().unwrap();
-    let arguments = ["conform", "-l", "virgil", "--timeout", timeout, "--run", "sleep 600 & echo $! > child; wait; : {}"];
+    let arguments =
+        ["conform", "-l", "virgil", "--timeout", timeout, "--run", "sleep 600 & echo $! > child; wait; : {}"];
     let mut process = command().args(arguments).current_dir(folder.path()).stdout(Stdio::null()).spawn().unwrap();
     let eventually = |holds: &dyn Fn() -> bool| {
         assert!((0..3000).inspect(|_| std::thread::sleep(Duration::from_millis(20))).any(|_| holds()));
@@ -103,12 +114,18 @@ fn leaves_no_child(timeout: &str, end: impl Fn(rustix::process::Pid), status: i3
     eventually(&|| child().ends_with('\n'));
     end(rustix::process::Pid::from_child(&process));
     assert_eq!(process.wait().unwrap().code(), Some(status));
-    eventually(&|| !std::fs::read_to_string(format!("/proc/{}/stat", child().trim())).is_ok_and(|state| state.contains(") S ")));
+    eventually(&|| {
+        !std::fs::read_to_string(format!("/proc/{}/stat", child().trim())).is_ok_and(|state| state.contains(") S "))
+    });
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn children_die_at_the_time_limit_and_on_ctrl_c() {
     leaves_no_child("2", |_| {}, 1);
-    leaves_no_child("600", |process| rustix::process::kill_process(process, rustix::process::Signal::INT).unwrap(), 130);
+    leaves_no_child(
+        "600",
+        |process| rustix::process::kill_process(process, rustix::process::Signal::INT).unwrap(),
+        130,
+    );
 }

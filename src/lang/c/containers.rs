@@ -7,7 +7,7 @@ use super::reader::Reader;
 use super::templates::Argument;
 use super::types::{Category, Container, Kind, Ty, Value};
 use crate::failure::{Failure, Result};
-use crate::ir::{Class, ClassId, Encoding, Expr, Form, MemoryOp, Type};
+use crate::ir::{Check, Class, ClassId, Encoding, Expr, ExprKind, Form, MemoryOp, Severity, Type};
 use crate::lang::shared::lexer::Token;
 use crate::lang::shared::tokens::Parser;
 use crate::source::Span;
@@ -48,6 +48,25 @@ impl<'a> Reader<'a> {
         self.builder
             .class_named(STRING_CLASS)
             .unwrap_or_else(|| self.builder.class(Class::new(STRING_CLASS, Form::Text(Encoding::Utf8))))
+    }
+
+    /// A `std::string` ends with a zero that may be read, and that we do not store. So in a program that has strings,
+    /// an access past the end is not known to be undefined.
+    pub fn allow_for_final_zeros(&mut self) {
+        fn soften(expr: &mut Expr) {
+            if let ExprKind::Index { check, .. } | ExprKind::Memory { check, .. } = &mut expr.kind
+                && *check == BOUNDS
+            {
+                *check = Check {
+                    severity: Severity::Unsupported,
+                    rule: "this is undefined, unless it reads the zero after a string",
+                };
+            }
+            expr.kind.each_child_mut(soften);
+        }
+        if self.builder.class_named(STRING_CLASS).is_some() {
+            self.builder.program.functions.iter_mut().for_each(|function| soften(&mut function.body));
+        }
     }
 
     /// The class of the type's objects, if they are text.

@@ -49,6 +49,7 @@ pub fn lower(request: &Request<'_>, machine: Machine, sources: &mut Sources) -> 
         Target::Call { inputs, .. } => reader.file().and_then(|()| reader.call_entry(inputs))?,
     };
     reader.run_startup_code()?;
+    reader.allow_for_final_zeros();
     Ok(Lowered { program: reader.builder.program, entry })
 }
 

@@ -2,6 +2,7 @@
 
 mod calls;
 mod classes;
+mod conform;
 mod entry;
 mod expressions;
 mod functions;
@@ -79,5 +80,9 @@ impl Language for Python {
 
     fn declare(&self, name: &str, _: IntType, value: &IBig, _: &Options) -> Option<String> {
         Some(format!("{name} = {value}"))
+    }
+
+    fn conformance(&self) -> Option<&'static crate::conform::Dialect> {
+        Some(&conform::DIALECT)
     }
 }
