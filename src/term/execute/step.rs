@@ -5,6 +5,7 @@ use dashu_int::IBig;
 use super::data::kind;
 use super::{Executor, Flow, Path, Stop};
 use crate::flat::{Action, Address, Operand, Operate, Switch};
+use crate::ir::{Op, Scalar};
 use crate::run::Value;
 use crate::term::number::{Calculator, Hazard};
 use crate::term::{Cannot, Integer, Number, Origin, Term};
@@ -50,7 +51,9 @@ impl Executor<'_, '_> {
 
     /// Whether it was done here.
     fn operate(&mut self, path: &mut Path<'_>, operate: &Operate) -> Flow<bool> {
-        let notes_wraps = self.bounds.wraps && !operate.is_bookkeeping && operate.operation.fit.window().is_some();
+        let may_lose_bits =
+            operate.operation.fit.window().is_some() || matches!(operate.operation.op, Op::Float(..) | Op::ToFloat(_));
+        let notes_wraps = self.bounds.wraps && !operate.is_bookkeeping && may_lose_bits;
         if !notes_wraps && operate.operands.iter().all(|&operand| symbol(path, operand).is_none()) {
             return Ok(false);
         }
@@ -150,7 +153,7 @@ impl Executor<'_, '_> {
         let run = |this: &mut Self, path: &mut Path<'a>, case: &IBig, forks: &mut Vec<Path<'a>>| {
             let (slot, before) =
                 (path.machine.frames().last().map_or(0, |frame| frame.base) + register.0 as usize, forks.len());
-            path.machine.stack_mut()[slot] = path.machine.value_of(crate::ir::Scalar::Int(case.clone()))?;
+            path.machine.stack_mut()[slot] = path.machine.value_of(Scalar::Int(case.clone()))?;
             let result = this.step(path, action, forks);
             // With the symbol back, the cases have less to tell them apart when they merge.
             if action.target() != Some(register) {
