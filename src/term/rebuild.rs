@@ -32,7 +32,7 @@ impl Graph {
             && self.width(*goal) == 1
         {
             let written = roots.first().copied().filter(|root| replacements.is_empty() && root != goal);
-            *goal = self.decide_in_limbs(*goal, written).unwrap_or(*goal);
+            *goal = self.shrink_in_limbs(*goal, written).unwrap_or(*goal);
         }
         self.set_origin(None);
         simplified

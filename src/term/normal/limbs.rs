@@ -22,10 +22,10 @@ const MOST_RIVALS: usize = 16;
 const MOST_ROUNDS: usize = 4;
 
 impl Graph {
-    /// The constant 0, if these rules show that a simplified one-bit term is never set.
+    /// A much smaller term for a simplified goal that seems never to be set, if these rules give one.
     ///
     /// The term as it was `written` still has each carry on its own, and the simplified one has each sum in one piece.
-    pub(in crate::term) fn decide_in_limbs(&mut self, goal: Term, written: Option<Term>) -> Option<Term> {
+    pub(in crate::term) fn shrink_in_limbs(&mut self, goal: Term, written: Option<Term>) -> Option<Term> {
         let cone = self.cone(&[goal]);
         if cone.len() > MOST_NODES || self.is_late() || !cone.iter().any(|&term| self.may_join_limbs(term)) {
             return None;
@@ -34,19 +34,29 @@ impl Graph {
             return None;
         }
         self.memory.in_limbs = true;
-        let decided = [goal].into_iter().chain(written).find_map(|start| self.settle_in_limbs(start));
+        let mut best = (cone.len() * 2 / 3, None);
+        for start in [goal].into_iter().chain(written) {
+            let joined = self.settle_in_limbs(start);
+            let size = self.cone(&[joined]).len();
+            if size < best.0 {
+                best = (size, Some(joined));
+            }
+            if self.as_constant(joined).is_some() {
+                break;
+            }
+        }
         self.memory.in_limbs = false;
-        decided
+        best.1
     }
 
-    fn settle_in_limbs(&mut self, mut current: Term) -> Option<Term> {
+    fn settle_in_limbs(&mut self, mut current: Term) -> Term {
         for _ in 0..MOST_ROUNDS {
             let next = self.in_joined_limbs(current);
             if std::mem::replace(&mut current, next) == next || self.as_constant(next).is_some() {
                 break;
             }
         }
-        self.as_constant(current).map(|_| current)
+        current
     }
 
     pub(super) fn in_joined_limbs(&mut self, term: Term) -> Term {

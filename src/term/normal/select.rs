@@ -1,6 +1,7 @@
 //! If-then-else. A choice between two values a constant apart is arithmetic on its condition.
 
-use crate::term::{Graph, Node, Op, Term};
+use super::affine::Affine;
+use crate::term::{Graph, Node, Op, Term, ones};
 
 impl Graph {
     pub(super) fn choice(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
@@ -35,12 +36,13 @@ impl Graph {
             return self.build_affine(self.affine(otherwise).xor(&flips), width);
         }
         // c ? b ^ y : b = b ^ (c ? y : 0), and likewise in the other arm
-        let sizes = [then, otherwise].map(|arm| self.affine(arm).columns.len());
-        if sizes[0].min(sizes[1]) > 0 && difference.columns.len() == sizes[0].abs_diff(sizes[1]) {
-            let (change, zero) = (self.build_affine(difference, width), self.constant(0u8, width));
-            let (base, arms) = if sizes[0] > sizes[1] { (otherwise, [change, zero]) } else { (then, [zero, change]) };
-            let change = self.select(condition, arms[0], arms[1]);
-            return self.binary(Op::Xor, base, change);
+        for (base, changed, is_then) in [(otherwise, then, true), (then, otherwise, false)] {
+            if let Some(change) = self.addition_to(base, changed) {
+                let zero = self.constant(0u8, width);
+                let change =
+                    if is_then { self.select(condition, change, zero) } else { self.select(condition, zero, change) };
+                return self.binary(Op::Xor, base, change);
+            }
         }
         // c ? b + k : b = b + c · k
         if let Some(step) = self.constant_difference(then, otherwise, width) {
@@ -52,6 +54,15 @@ impl Graph {
             return self.or(when_set, when_clear);
         }
         self.atom(Node::Select { condition, then, otherwise }, width)
+    }
+
+    /// y, if `changed` is `base ^ y` and y reads other bits than `base`. It looks into a map however large.
+    fn addition_to(&mut self, base: Term, changed: Term) -> Option<Term> {
+        let Node::Xor(xor) = self.node(changed) else { return None };
+        let (whole, part) = (Affine::of(xor, self.width(changed)), self.affine(base));
+        let (size, rest) = (whole.columns.len(), whole.xor(&part));
+        let is_apart = !part.columns.is_empty() && rest.columns.len() + part.columns.len() == size;
+        is_apart.then(|| self.build_affine(rest, self.width(changed)))
     }
 
     /// a - b modulo 2^width, if that is a constant.
@@ -67,7 +78,7 @@ impl Graph {
         if self.range(x).max / 2 >= modulus || self.constant_difference(x, then, width)? != 0 {
             return None;
         }
-        (self.constant_difference(x, otherwise, width)? == modulus & crate::term::ones(width)).then(|| {
+        (self.constant_difference(x, otherwise, width)? == modulus & ones(width)).then(|| {
             let remainder = self.with_constant(Op::Remainder, x, modulus);
             self.placed(remainder, 0, width)
         })
