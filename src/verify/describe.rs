@@ -39,6 +39,7 @@ pub(super) fn shortfall<P: Property>(explorer: &Explorer<P>, sides: &[Side]) -> 
         _ => format!("{narrow}, raise `--timeout`, or leave out `--method` and `--solver`"),
     };
     Coverage {
+        methods: if explorer.proved.is_empty() { vec![] } else { explorer.methods() },
         proved: proved_part(explorer),
         tried: (tried > 0).then(|| format!("{tried} inputs, with nothing found")),
         obstacle,

@@ -289,9 +289,11 @@ impl<'a, P: Property> Explorer<'a, P> {
     }
 
     fn can_unroll_further(&self, case: &Case) -> bool {
-        let is_few =
-            self.query.engine == Engine::Automatic && self.trials.size(case).is_some_and(|size| size <= FEW_INPUTS);
-        self.depth + 1 < ROUNDS.len() && !(is_few && self.depth > 0)
+        self.depth + 1 < ROUNDS.len() && !self.is_quicker_to_run(case)
+    }
+
+    fn is_quicker_to_run(&self, case: &Case) -> bool {
+        self.query.engine == Engine::Automatic && self.trials.size(case).is_some_and(|size| size <= FEW_INPUTS)
     }
 
     /// The case with its simplified goal, and its loops unrolled until likely inputs get through them.
@@ -307,7 +309,10 @@ impl<'a, P: Property> Explorer<'a, P> {
             }
             let loops: Vec<Term> = model.gaps.iter().filter(|gap| gap.is_loop).map(|gap| gap.condition).collect();
             let runs_on = model.plainly(|graph| graph.any(loops));
-            if self.can_unroll_further(case) && matches!(self.glance(&mut model, runs_on)?, Search::Found(_)) {
+            if self.depth + 1 < ROUNDS.len() && matches!(self.glance(&mut model, runs_on)?, Search::Found(_)) {
+                if self.is_quicker_to_run(case) {
+                    return Ok(None);
+                }
                 self.depth += 1;
                 continue;
             }

@@ -21,6 +21,7 @@ pub(super) fn shrink(
     mut holds: impl FnMut(&Sample) -> bool,
 ) -> Sample {
     let shortest = *domain.lengths.start();
+    push_one_to_its_limit(domain, &mut sample, &mut holds);
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (position, variable) in domain.variables.iter().enumerate() {
@@ -45,6 +46,21 @@ pub(super) fn shrink(
         }
     }
     sample
+}
+
+/// An overflow that takes two large numbers reads better as a small one and a limit.
+fn push_one_to_its_limit(domain: &Domain, sample: &mut Sample, holds: &mut impl FnMut(&Sample) -> bool) {
+    let is_large = |value: &Input<Scalar>| matches!(value, Input::Scalar(Scalar::Int(number)) if number.bit_len() > 16);
+    let large: Vec<usize> = (0..sample.len()).filter(|&position| is_large(&sample[position])).collect();
+    if let [_, .., last] = large[..]
+        && let (Input::Scalar(Scalar::Int(number)), Kind::Number(range)) = (&sample[last], &domain.variables[last].kind)
+    {
+        let mut pushed = sample.clone();
+        pushed[last] = Input::Scalar(Scalar::Int(if *number < IBig::ZERO { &range.low } else { &range.high }.clone()));
+        if holds(&pushed) {
+            *sample = pushed;
+        }
+    }
 }
 
 type Accept<'a> = &'a mut dyn FnMut(&Input<Scalar>) -> bool;

@@ -1,5 +1,6 @@
 //! Tries inputs one by one in the interpreter: a first look, long arrays, and code that has no symbolic model.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
@@ -168,16 +169,21 @@ impl<'a, P: Property> Trials<'a, P> {
                 index.into()
             })
         };
+        let left_out = OnceLock::new();
         let chunk = |chunk: u64| {
             let numbers = (chunk * CHUNK..total).take(CHUNK as usize);
             numbers.map(sample).find_map(|sample| {
                 let trial = property.judge(&sample, Allowance::full(budget));
+                if matches!(trial, Trial::LeftOut) {
+                    left_out.get_or_init(|| sample.clone());
+                }
                 has_judged.fetch_or(matches!(trial, Trial::Holds), Ordering::Relaxed);
                 judged.fetch_add(1, Ordering::Relaxed);
                 (budget.is_spent() || !matches!(trial, Trial::Holds | Trial::LeftOut)).then_some((sample, trial))
             })
         };
         let stop = (0..total.div_ceil(CHUNK)).into_par_iter().find_map_any(chunk);
+        self.left_out = self.left_out.take().or(left_out.into_inner());
         self.count += judged.into_inner();
         self.has_judged |= has_judged.into_inner();
         match stop {
