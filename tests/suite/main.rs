@@ -8,4 +8,6 @@ mod conform;
 mod docs;
 mod int_crate;
 mod mangled;
+mod pairs;
+mod proving;
 mod vectors;
