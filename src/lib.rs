@@ -16,7 +16,6 @@
 //! }
 //! # Ok::<(), bitexact::Diagnostic>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod cli;
 mod conform;

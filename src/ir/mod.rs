@@ -28,4 +28,4 @@ pub use program::{
     Program, Startup,
 };
 pub use scalar::Scalar;
-pub use types::{FloatType, IntType, Signature, Type};
+pub use types::{FloatType, IntType, Type};

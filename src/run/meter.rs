@@ -3,8 +3,6 @@
 use super::Machine;
 use crate::failure::{Failure, Outcome, Result};
 use crate::source::Span;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 /// Steps are handed out in rations, so that the clock is read only between them.
@@ -15,7 +13,6 @@ pub(super) struct Meter {
     /// The sum of all rations so far.
     granted: u64,
     pub deadline: Option<Instant>,
-    pub cancel: Option<Arc<AtomicBool>>,
 }
 
 const RATION: u64 = 1 << 16;
@@ -84,11 +81,11 @@ pub(super) mod cost {
 impl Meter {
     pub fn new(limit: u64) -> Meter {
         let granted = limit.min(RATION);
-        Meter { fuel: granted as i64, granted, deadline: None, cancel: None }
+        Meter { fuel: granted as i64, granted, deadline: None }
     }
 
     pub fn reset(&mut self, limit: u64) {
-        *self = Meter { deadline: self.deadline, cancel: self.cancel.take(), ..Meter::new(limit) };
+        *self = Meter { deadline: self.deadline, ..Meter::new(limit) };
     }
 
     pub fn spent(&self) -> u64 {
@@ -108,12 +105,8 @@ impl Machine<'_> {
         let meter = &mut self.meter;
         let spent = meter.spent();
         let left = self.limits.steps.checked_sub(spent).ok_or_else(|| self.limits.too_many_steps())?;
-        let stopped = |message| Err(Failure::new(Outcome::Limit, Span::NONE, message));
-        if meter.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return stopped("the program was interrupted");
-        }
         if meter.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return stopped("the program was still running when time ran out");
+            return Err(Failure::new(Outcome::Limit, Span::NONE, "the program was still running when time ran out"));
         }
         meter.fuel = left.min(RATION) as i64;
         meter.granted = spent + left.min(RATION);

@@ -33,7 +33,6 @@ use crate::limits::Limits;
 use meter::Meter;
 use operate::Trace;
 use plan::Plan;
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
@@ -127,13 +126,9 @@ impl<'a> Machine<'a> {
         &self.heap
     }
 
+    #[cfg(test)]
     pub fn global(&self, global: GlobalId) -> Value {
         self.heap[ObjectId::of(global)].cells[0]
-    }
-
-    /// The object of this one of [`Code::texts`], if the program has used it yet.
-    pub fn text_object(&self, text: usize) -> Option<ObjectId> {
-        self.texts[text]
     }
 
     /// Forgets the steps so far, and records the next `max_steps` operations on scalars.
@@ -159,10 +154,5 @@ impl<'a> Machine<'a> {
     /// A call that is still running then ends with the outcome `limit`.
     pub fn set_deadline(&mut self, deadline: Instant) {
         self.meter.deadline = Some(deadline);
-    }
-
-    /// Once the flag is set, a running call soon ends with the outcome `limit`.
-    pub fn set_cancel_flag(&mut self, flag: Arc<AtomicBool>) {
-        self.meter.cancel = Some(flag);
     }
 }

@@ -94,7 +94,7 @@ pub fn is_installed(program: &str) -> bool {
     if !is_found {
         assert!(std::env::var_os("CI").is_none(), "{program} must be installed where CI is set");
         // The harness hides `eprintln!` in a test that passes.
-        writeln!(std::io::stderr(), "skipped: {program} is not installed").unwrap();
+        std::io::stderr().write_all(format!("skipped: {program} is not installed\n").as_bytes()).unwrap();
     }
     is_found
 }

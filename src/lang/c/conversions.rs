@@ -12,6 +12,7 @@ use crate::ir::{self, Expr, ExprKind, Fit, IntType, Op, Operation, Relation, Sev
 use crate::source::Span;
 
 const CONVERSION: &str = "a conversion keeps the low bits";
+const WIDENING: &str = "promotion to a wider type keeps the value";
 const TRUNCATION: &str = "converting a float that the integer type cannot hold is undefined";
 
 impl Value {
@@ -288,6 +289,9 @@ pub fn number(expr: Expr, to: &Ty) -> Expr {
             if matches!(expr.kind, ExprKind::Literal) && expr.known_int().is_some_and(|known| int.holds(known)) =>
         {
             expr.retyped(*int)
+        }
+        (Type::Int(from), Kind::Int(int)) if int.holds(&from.min()) && int.holds(&from.max()) => {
+            expr.wrap_to(*int, WIDENING)
         }
         (_, Kind::Int(int)) => expr.wrap_to(*int, CONVERSION),
         (Type::Bool, Kind::Float(float)) => to_float(expr.wrap_to(IntType::U8, ""), *float),

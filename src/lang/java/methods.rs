@@ -14,7 +14,6 @@ pub struct Parameter<'a> {
     pub name: Node<'a>,
     pub ty: Type,
     pub is_final: bool,
-    pub is_variadic: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -31,14 +30,9 @@ impl<'a> Lowering<'a> {
         match node.children().as_slice() {
             [.., element, declarator] if node.kind() == "spread_parameter" => {
                 let ty = Type::slice(self.ty(*element)?);
-                Ok(Parameter { name: declarator.field("name")?, ty, is_final, is_variadic: true })
+                Ok(Parameter { name: declarator.field("name")?, ty, is_final })
             }
-            _ => Ok(Parameter {
-                name: node.field("name")?,
-                ty: self.declared_type(node, node)?,
-                is_final,
-                is_variadic: false,
-            }),
+            _ => Ok(Parameter { name: node.field("name")?, ty: self.declared_type(node, node)?, is_final }),
         }
     }
 

@@ -70,15 +70,6 @@ pub fn fundamental(name: &str, dialect: Dialect) -> Option<Ty> {
 }
 
 impl Ty {
-    /// The integers that its values are held as.
-    pub fn window(&self) -> Option<IntType> {
-        match self {
-            Ty::Int(int) | Ty::Char(int) | Ty::Byte(int) => Some(*int),
-            Ty::Enum(enumeration) => Some(enumeration.underlying),
-            _ => None,
-        }
-    }
-
     pub fn is_aggregate(&self) -> bool {
         matches!(self, Ty::Array(..) | Ty::Tuple(_) | Ty::Struct(_))
     }

@@ -5,7 +5,6 @@ use crate::flat::Code;
 use crate::ir::*;
 use crate::limits::Limits;
 use crate::run::Machine;
-use std::sync::Arc;
 use std::time::Instant;
 
 fn limited() -> Builder {
@@ -95,16 +94,14 @@ fn long_integers_count_for_their_size() {
 }
 
 #[test]
-fn a_deadline_or_a_flag_stops_a_call_and_the_count_can_start_again() {
+fn a_deadline_stops_a_call_and_the_count_can_start_again() {
     let mut builder = limited();
     let (spin, one) = (builder.function(0, forever(vec![])), builder.function(0, int(1)));
     let code = Code::new(&builder.program);
     let mut machine = Machine::new(&builder.program, &code, &builder.limits);
-    let (mut late, mut cancelled) = (machine.clone(), machine.clone());
+    let mut late = machine.clone();
     late.set_deadline(Instant::now());
     assert_eq!(late.call(spin, &[]).unwrap_err().message, "the program was still running when time ran out");
-    cancelled.set_cancel_flag(Arc::new(true.into()));
-    assert_eq!(cancelled.call(spin, &[]).unwrap_err().message, "the program was interrupted");
     assert!(machine.call(spin, &[]).is_err() && machine.call(one, &[]).is_err());
     machine.reset_step_count(100);
     assert_eq!(machine.call(one, &[]).unwrap().as_small(), Some(1));

@@ -5,7 +5,7 @@ mod attributes;
 mod collect;
 mod paths;
 
-pub use annotations::{Variant, variants};
+pub use annotations::variants;
 pub use attributes::attributes_of;
 pub use paths::{Meaning, Namespace};
 

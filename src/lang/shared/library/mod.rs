@@ -63,6 +63,7 @@ impl Library {
     }
 
     /// A test should lower each of these, since a slip in one shows only when it is read.
+    #[cfg(test)]
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         self.index().keys().copied()
     }
