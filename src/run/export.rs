@@ -122,8 +122,15 @@ impl Exporter<'_, '_> {
             Form::Tuple => Datum::Tuple(self.elements(reference)?),
             Form::Variant => Datum::Variant(name, self.elements(reference)?),
             Form::Record => {
-                let names = class.fields.iter().map(|field| field.name.clone());
-                Datum::Record(name, names.zip(self.elements(reference)?).collect())
+                let mut fields = Vec::new();
+                for (index, field) in class.fields.iter().enumerate() {
+                    // In an untyped language, an object lacks the fields that were never set.
+                    let value = self.machine.read(reference.nth(index))?;
+                    if field.ty != crate::ir::Type::Any || !matches!(value, Value::Unset) {
+                        fields.push((field.name.clone(), self.datum(value)?));
+                    }
+                }
+                Datum::Record(name, fields)
             }
         })
     }

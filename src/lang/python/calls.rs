@@ -1,19 +1,24 @@
 //! Calls of functions and of the built-in methods.
 
-use super::lowering::{Lowering, int, is_integer, trap, unsupported};
+use super::arguments::{NO_KEYWORDS, SPREAD, Slot};
+use super::functions::Callee;
+use super::hierarchy::Declaration;
+use super::lowering::{Lowering, int, is_integer, unsupported};
 use super::standard::{self, LIBRARY};
+use super::usage::{self, Formal, Passing};
 use crate::failure::{Failure, Result};
-use crate::ir::{Check, Expr, ExprKind, Fit, FunctionId, IntOp, Op, Operation, Type};
+use crate::ir::{Check, Expr, ExprKind, Fit, IntOp, Kind, Op, Operation, Severity, Type};
 use crate::lang::shared::Front;
 use crate::lang::shared::tree::Node;
 use crate::source::Span;
 
-pub const CALL: Check = Check::trap("only a function can be called");
+const CALL: Check = Check::trap("only a function can be called");
 
-/// These give iterators. The library makes lists instead, so they are read only where they are used up at once.
-const LAZY: [&str; 3] = ["builtins_enumerate", "builtins_reversed", "builtins_zip"];
+/// These give iterators. Where one is used up at once, the library has a quicker way to list its items.
+pub const LAZY: [&str; 3] = ["builtins_enumerate", "builtins_reversed", "builtins_zip"];
 /// These use up their arguments.
-const CONSUMERS: [&str; 9] = [
+const CONSUMERS: [&str; 13] = [
+    "array_array",
     "builtins_bytearray",
     "builtins_bytes",
     "builtins_int_from_bytes",
@@ -22,11 +27,14 @@ const CONSUMERS: [&str; 9] = [
     "builtins_min",
     "builtins_sum",
     "builtins_tuple",
+    "builtins_sorted",
+    "functools_reduce",
+    "method_extend",
     "method_join",
 ];
 
 /// A value, with its keyword if it has one.
-type Argument<'a> = (Option<&'a str>, Expr);
+pub type Argument<'a> = (Option<&'a str>, Expr);
 
 impl<'a> Lowering<'a> {
     pub fn call(&mut self, node: Node<'a>, is_used_up: bool) -> Result<Expr> {
@@ -43,17 +51,25 @@ impl<'a> Lowering<'a> {
             return Ok(call);
         }
         let (name, mut arguments) = match (self.path(callee), callee.optional("attribute")) {
-            (Some(path), _) => match standard::function(&path).filter(|name| is_used_up || !LAZY.contains(&&**name)) {
+            (Some(path), _) => match standard::function(&path) {
+                Some(name) if LAZY.contains(&&*name) && is_used_up && !self.has_iterators => {
+                    (name.replace("builtins", "listed"), Vec::new())
+                }
                 Some(name) => (name, Vec::new()),
                 None => return unsupported(callee, &format!("`{}` here", path.trim_start_matches("builtins."))),
             },
+            (None, Some(method))
+                if self.module.stored.contains(method.text()) && !LIBRARY.has(&format!("method_{}", method.text())) =>
+            {
+                return self.user_call(callee, &nodes, span);
+            }
             (None, Some(method)) => {
                 (format!("method_{}", method.text()), vec![(None, self.expression(callee.field("object")?)?)])
             }
             (None, None) => return self.user_call(callee, &nodes, span),
         };
 
-        arguments.extend(self.arguments(&nodes, CONSUMERS.contains(&&*name) || LAZY.contains(&&*name))?);
+        arguments.extend(self.arguments(&nodes, CONSUMERS.contains(&&*name) || name.starts_with("listed"))?);
         if let ("method_bit_length" | "method_bit_count", []) = (&*name, &nodes[..]) {
             let op = if name == "method_bit_length" { IntOp::BitLength } else { IntOp::MagnitudeOnes };
             return self.operate(
@@ -67,21 +83,29 @@ impl<'a> Lowering<'a> {
         self.call_builtin(&name, arguments, span)
     }
 
-    pub fn call_definition(&mut self, definition: Node<'a>, arguments: Vec<Argument<'a>>, span: Span) -> Result<Expr> {
-        let function = self.callee(definition)?.function;
-        Ok(self
-            .call_directly(function, arguments, span)
-            .unwrap_or_else(|| trap("TypeError: the arguments do not match the parameters", span)))
+    pub fn call_definition(&mut self, callee: Callee<'a>, arguments: Vec<Argument<'a>>, span: Span) -> Result<Expr> {
+        let (slots, mut before): (Vec<_>, _) =
+            (usage::formals(callee.definition).iter().map(Formal::slot).collect(), Vec::new());
+        let values = self.match_arguments(&slots, arguments, Severity::Trap, &mut before, span)?;
+        Ok(Expr::call(callee.function, values, Type::Any, span).after(before))
     }
 
+    /// In the library, a parameter called `rest` takes all the positional arguments that remain.
     pub fn call_builtin(&mut self, name: &str, arguments: Vec<Argument<'a>>, span: Span) -> Result<Expr> {
         if !LIBRARY.has(name) {
             return Err(Failure::unsupported(span, format!("the method `{}`", name.trim_start_matches("method_"))));
         }
-        let function = self.builder.library_function(&LIBRARY, name)?;
-        let call = self
-            .call_directly(function, arguments, span)
-            .ok_or_else(|| Failure::unsupported(span, "a call with these arguments"))?;
+        let (function, mut before) = (self.builder.library_function(&LIBRARY, name)?, Vec::new());
+        let (parameters, required) =
+            (self.builder.program[function].parameters().to_vec(), self.builder.program[function].required_count);
+        let slots = parameters.iter().enumerate().map(|(position, parameter)| Slot {
+            name: &parameter.name,
+            passing: if &*parameter.name == "rest" { Passing::Rest } else { Passing::Either },
+            is_optional: position >= required,
+        });
+        let values =
+            self.match_arguments(&slots.collect::<Vec<_>>(), arguments, Severity::Unsupported, &mut before, span)?;
+        let call = Expr::call(function, values, Type::Any, span).after(before);
         Ok(if matches!(name, "builtins_len" | "builtins_ord" | "builtins_int_from_bytes") {
             call.retyped(Type::Integer)
         } else {
@@ -92,21 +116,28 @@ impl<'a> Lowering<'a> {
     fn user_call(&mut self, callee: Node<'a>, nodes: &[Node<'a>], span: Span) -> Result<Expr> {
         let direct = if callee.kind() == "identifier" { self.top_level_function(callee.text())? } else { None };
         if let Some(direct) = direct {
-            return self
-                .arguments(nodes, false)
-                .and_then(|arguments| self.call_definition(direct.definition, arguments, span));
+            return self.arguments(nodes, false).and_then(|arguments| self.call_definition(direct, arguments, span));
         }
         if let Some(class) = self.class_named(callee) {
             return self.arguments(nodes, false).and_then(|arguments| self.construct(class, arguments, span));
         }
         let (callee, arguments) = (self.expression(callee)?.into(), self.expressions(nodes)?);
-        Ok(Expr::new(ExprKind::CallValue { callee, arguments, check: CALL }, Type::Any, span))
+        let may_be_instance = self.module.classes.iter().any(Declaration::has_special_methods);
+        let check = if may_be_instance { Check { severity: Severity::Unsupported, ..CALL } } else { CALL };
+        Ok(Expr::new(ExprKind::CallValue { callee, arguments, check }, Type::Any, span))
     }
 
     pub fn arguments(&mut self, nodes: &[Node<'a>], are_used_up: bool) -> Result<Vec<Argument<'a>>> {
         let lower = |node: &Node<'a>| match node.kind() {
             "keyword_argument" => Ok((Some(node.field("name")?.text()), self.expression(node.field("value")?)?)),
-            "list_splat" | "dictionary_splat" => unsupported(*node, "unpacking arguments"),
+            "list_splat" => {
+                let items = self.items(node.first_child()?)?;
+                Ok((Some(SPREAD), self.library("builtins_tuple", vec![items], node.span())?))
+            }
+            "dictionary_splat" => {
+                let keywords = self.expression(node.first_child()?)?;
+                Ok((Some(NO_KEYWORDS), self.library("no_keywords", vec![keywords], node.span())?))
+            }
             _ if are_used_up => Ok((None, self.items(*node)?)),
             _ => Ok((None, self.expression(*node)?)),
         };
@@ -122,32 +153,6 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// `None` if the arguments do not match. In the library, a last parameter called `rest` takes all that remain.
-    fn call_directly(&mut self, function: FunctionId, mut arguments: Vec<Argument<'a>>, span: Span) -> Option<Expr> {
-        let definition = &self.builder.program[function];
-        let (parameters, required) = (definition.parameters().to_vec(), definition.required_count);
-        let has_keywords = arguments.iter().any(|(keyword, _)| keyword.is_some());
-        if definition.span.is_none() && parameters.last().is_some_and(|last| &*last.name == "rest") {
-            let rest = arguments.drain((parameters.len() - 1).min(arguments.len())..).map(|(_, value)| value).collect();
-            arguments.extend((!has_keywords).then(|| (None, self.object("tuple", rest, span))));
-        }
-        let keeps_order = has_keywords && arguments.iter().any(|(_, value)| value.has_effects);
-        let (mut values, mut before) = (vec![None; parameters.len()], Vec::new());
-        for (position, (keyword, value)) in arguments.into_iter().enumerate() {
-            let position =
-                keyword.map_or(Some(position), |keyword| parameters.iter().position(|one| *one.name == *keyword))?;
-            let value = if keeps_order { self.builder.keep(value, &mut before) } else { value };
-            values.get_mut(position)?.replace(value).is_none().then_some(())?;
-        }
-        let fill = |(position, value): (usize, Option<Expr>)| {
-            value.or((position >= required).then(|| Expr::unset(Type::Any, span)))
-        };
-        Some(
-            Expr::call(function, values.into_iter().enumerate().map(fill).collect::<Option<_>>()?, Type::Any, span)
-                .after(before),
-        )
-    }
-
     /// The built-ins that are one operation or one loop.
     fn special_form(&mut self, path: &str, nodes: &[Node<'a>], span: Span) -> Result<Option<Expr>> {
         let is_generator = nodes.first().is_some_and(|first| first.kind() == "generator_expression");
@@ -155,7 +160,7 @@ impl<'a> Lowering<'a> {
             ("abs", [_]) => (Op::Int(IntOp::Abs), "builtins_abs"),
             ("min", [_, _]) => (Op::Int(IntOp::Min), "minimum"),
             ("max", [_, _]) => (Op::Int(IntOp::Max), "maximum"),
-            ("int", [_]) => (Op::Convert, "truncate"),
+            ("int", [_]) => (Op::Convert, "builtins_int"),
             ("bool", [value]) => return self.condition(*value).map(Some),
             (name @ ("any" | "all"), [items]) if is_generator => {
                 return self.comprehension(*items, Some(name == "any")).map(Some);
@@ -173,10 +178,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn is_instance(&mut self, value: Node<'a>, types: Node<'a>, span: Span) -> Result<Expr> {
-        let (value, mut tests) = (self.expression(value)?, Vec::new());
+        let (value, mut before) = (self.expression(value)?, Vec::new());
+        let (value, mut tests, mut is_ours) = (self.builder.keep(value, &mut before), Vec::new(), None);
         for ty in if types.kind() == "tuple" { types.children() } else { vec![types] } {
-            let test = self.path(ty).and_then(|path| Some(format!("is_a_{}", path.strip_prefix("builtins.")?)));
-            let Some(test) = test.filter(|test| LIBRARY.has(test)) else {
+            if let Some(class) = self.class_named(ty).filter(|_| is_ours.is_none()) {
+                is_ours = Some(self.is_instance_of(&value, class)?);
+                continue;
+            }
+            let Some(test) = self.path(ty).and_then(|path| standard::type_test(&path)) else {
                 return unsupported(ty, "a test for this type");
             };
             tests.push(Expr::new(
@@ -185,7 +194,30 @@ impl<'a> Lowering<'a> {
                 span,
             ));
         }
-        Ok(self.library("passes_any", vec![value, self.object("tuple", tests, span)], span)?.retyped(Type::Bool))
+        let passes =
+            self.library("passes_any", vec![value, self.object("tuple", tests, span)], span)?.retyped(Type::Bool);
+        Ok(is_ours.into_iter().fold(passes, |passes, is_ours| is_ours.or_else(passes, span)).after(before))
+    }
+
+    /// `type(value) is T` and its kin, for a built-in type.
+    pub fn type_comparison(&mut self, node: Node<'a>) -> Result<Option<Expr>> {
+        let ([left, right], [operator]) = (&node.children()[..], &node.fields("operators")[..]) else {
+            return Ok(None);
+        };
+        let is_negated = matches!(operator.kind(), "!=" | "is not");
+        let test = self.path(*right).and_then(|path| standard::type_test(&path));
+        let call = self.library_call(*left).filter(|(path, given)| path == "builtins.type" && given.len() == 1);
+        let Some(((_, given), test)) = call.zip(test).filter(|_| is_negated || matches!(operator.kind(), "==" | "is"))
+        else {
+            return Ok(None);
+        };
+        let value = self.expression(given[0])?;
+        let holds = if test == "is_a_int" {
+            value.is(Kind::Int)
+        } else {
+            self.library(&test, vec![value], node.span())?.retyped(Type::Bool)
+        };
+        Ok(Some(if is_negated { holds.negated() } else { holds }))
     }
 
     /// The path and arguments of a call into another module that has only plain arguments.

@@ -1,9 +1,12 @@
 //! The three ways into a program: a snippet, a function, and a call over named inputs.
 
+use super::functions::Home;
+use super::hierarchy::Member;
 use super::lowering::{Lowering, none, unsupported};
 use super::module::Module;
-use super::usage::{self, Formal, Usage};
-use super::{ARGUMENTS, classes};
+use super::standard::LIBRARY;
+use super::usage::{self, Formal, Passing, Usage};
+use super::{ARGUMENTS, syntax};
 use crate::failure::{Failure, Result};
 use crate::ir::{
     Constructor, Entry, Expr, FloatType, FunctionId, IntType, Local, Name, Parameter, Shape, Startup, Type,
@@ -24,11 +27,11 @@ pub fn lower(request: &Request<'_>) -> Result<Lowered> {
         .into_iter()
         .flatten()
         .chain([request.file])
-        .map(|file| Tree::parse(&grammar, file))
+        .map(|file| syntax::parse(&grammar, file))
         .collect::<Result<Vec<_>>>()?;
     let mut module = Module { is_main: earlier.is_some(), ..Module::default() };
     trees.iter().for_each(|tree| module.scan(tree.root()));
-    let check_syntax = || trees.iter().try_for_each(|tree| tree.root().check_syntax());
+    let check_syntax = || trees.iter().try_for_each(|tree| syntax::check(tree.root()));
     let mut lowering = Lowering::new(module, request.limits);
     let takes_bytes = request.options.text(&ARGUMENTS) == "bytes";
     let entry = match (request.target, &call) {
@@ -58,29 +61,36 @@ impl<'a> Lowering<'a> {
         };
         let last = last.filter(is_question);
         let count = self.module.statements.len() - usize::from(last.is_some());
+        self.has_iterators = last.is_some_and(|last| Usage::of(last).makes_iterators);
         let function = self.thunk("snippet", Span::NONE, |this| {
-            let steps = this.top_level(0..count)?;
+            let steps = this.top_level((0..count).collect())?;
             this.position = Some(count);
             Ok(last.map_or(Ok(none(Span::NONE)), |last| this.expression(last))?.retyped(Type::Any).after(steps))
         })?;
         Ok(Entry::plain(&self.builder.program, function))
     }
 
-    fn top_level(&mut self, positions: impl IntoIterator<Item = usize>) -> Result<Vec<Expr>> {
+    fn top_level(&mut self, positions: Vec<usize>) -> Result<Vec<Expr>> {
+        self.has_iterators |= positions.iter().any(|position| self.module.statements[*position].1.makes_iterators);
         let mut steps = Vec::new();
         for position in positions {
             let (node, usage) = &self.module.statements[position];
-            let is_static = |name: &&str| {
-                self.module.sole_binding(name).is_some()
-                    && (node.kind() == "function_definition"
-                        || super::classes::is_plain(*node)
-                        || self.module.symbols[name].path.is_some())
-            };
-            if usage.bound.is_empty() || !usage.bound.keys().all(is_static) {
-                let node = *node;
-                node.check_syntax()?;
-                self.position = Some(position);
-                steps.extend(self.steps(vec![node])?);
+            let (node, names): (_, Vec<_>) = (*node, usage.bound.keys().copied().collect());
+            let is_fixed = !names.is_empty() && names.iter().all(|name| self.module.sole_binding(name).is_some());
+            let class = names.first().and_then(|name| self.module.class_named(name));
+            self.position = Some(position);
+            match class {
+                _ if is_fixed && node.kind() == "function_definition" => steps.extend(self.find_defaults(node, true)?),
+                _ if is_fixed && names.iter().all(|name| self.module.symbols[name].path.is_some()) => {}
+                Some(class) if self.module.classes[class].statement.id() == node.id() => {
+                    syntax::check(node)?;
+                    steps.extend(self.class_statement(class)?);
+                }
+                Some(_) => {}
+                None => {
+                    syntax::check(node)?;
+                    steps.extend(self.steps(vec![node])?);
+                }
             }
         }
         Ok(steps)
@@ -96,7 +106,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn choose(&self, wanted: Option<&str>) -> Result<Node<'a>> {
-        let statements = self.module.statements.iter().map(|(node, _)| node.optional("definition").unwrap_or(*node));
+        let statements = self.module.statements.iter().map(|(node, _)| usage::undecorated(*node));
         let definitions: Vec<_> = statements.filter(|node| node.kind().ends_with("definition")).collect();
         let names = definitions.iter().map(|node| Ok(node.field("name")?.text())).collect::<Result<Vec<_>>>()?;
         let wanted = wanted.and_then(|wanted| wanted.split('.').next());
@@ -112,20 +122,32 @@ impl<'a> Lowering<'a> {
                 "calling a class without naming a method, or a function that is decorated or bound twice,",
             );
         };
-        Ok(entry(callee.function, self.entry_parameters(&usage::formals(definition), shapes, takes_bytes)))
+        let parameters = self.entry_parameters(definition, &usage::formals(definition), shapes, takes_bytes);
+        if !Usage::of(definition.field("body")?).has_yield {
+            return Ok(entry(callee.function, parameters));
+        }
+        // Each call takes one more item from a generator.
+        let constructor = Some(Constructor { function: callee.function, parameters });
+        Ok(Entry { constructor, ..entry(self.builder.library_function(&LIBRARY, "next_item")?, Vec::new()) })
     }
 
-    fn entry_parameters(&self, formals: &[Formal<'a>], shapes: Option<&[Shape]>, takes_bytes: bool) -> Vec<Parameter> {
-        let parameters = formals.iter().enumerate().map(|(position, formal)| Parameter {
-            is_optional: formal.default.is_some(),
-            ..self.parameter(
-                formal.name.text(),
-                formal.annotation.map(Node::text),
-                shapes.and_then(|shapes| shapes.get(position)),
-                takes_bytes,
-            )
-        });
-        parameters.collect()
+    fn entry_parameters(
+        &self,
+        function: Node<'a>,
+        formals: &[Formal<'a>],
+        shapes: Option<&[Shape]>,
+        takes_bytes: bool,
+    ) -> Vec<Parameter> {
+        let parameter = |(position, formal): (usize, &Formal<'a>)| {
+            let (name, shape) = (formal.name.text(), shapes.and_then(|shapes| shapes.get(position)));
+            let annotation =
+                if formal.passing == Passing::Rest { Some("tuple") } else { formal.annotation.map(Node::text) };
+            let is_bytes =
+                annotation.is_none() && shape == Some(&Shape::Text) && self.module.wants_bytes(function, name);
+            let annotation = if is_bytes { Some("bytes") } else { annotation };
+            Parameter { is_optional: formal.default.is_some(), ..self.parameter(name, annotation, shape, takes_bytes) }
+        };
+        formals.iter().filter(|formal| formal.passing != Passing::Keywords).enumerate().map(parameter).collect()
     }
 
     /// The constructor takes all the arguments that it can and that the method does not need.
@@ -137,27 +159,30 @@ impl<'a> Lowering<'a> {
         takes_bytes: bool,
     ) -> Result<Entry> {
         let (class_name, span) = (class.field("name")?, class.span());
-        if self.class_named(class_name).is_none() {
-            return unsupported(class_name, "a class with bases, special methods or computed members");
-        }
+        let Some(class) = self.class_named(class_name) else {
+            return unsupported(class_name, "a class with such bases, decorators or members");
+        };
         self.load([class_name.text()])?;
-        if let Some(definition) = classes::method(class, name, true) {
-            return Ok(entry(
-                self.callee(definition)?.function,
-                self.entry_parameters(&usage::formals(definition), shapes, takes_bytes),
-            ));
-        }
-        let Some(definition) = classes::method(class, name, false) else {
-            choose_function(
-                Some(name),
-                &usage::body_of(class).into_iter().filter_map(classes::member_name).collect::<Vec<_>>(),
-            )?;
+        let Some((owner, member)) = self.module.look_up(class, name) else {
+            let members = self.module.lineage(class).flat_map(|owner| &self.module.classes[owner].members);
+            choose_function(Some(name), &members.map(|(name, _)| name.as_str()).collect::<Vec<_>>())?;
             return unsupported(class_name, "calling this kind of member");
         };
-        let after_self = |definition| usage::formals(definition).into_iter().skip(1).collect::<Vec<_>>();
-        let (mut first, own) =
-            (classes::method(class, "__init__", false).map(after_self).unwrap_or_default(), after_self(definition));
-        let required = |formals: &[Formal<'a>]| formals.iter().filter(|formal| formal.default.is_none()).count();
+        let home = Home { owner: Some(owner), ..Home::default() };
+        let (definition, home, mut first) = match member {
+            Member::Static(definition) => {
+                let parameters = self.entry_parameters(definition, &usage::formals(definition), shapes, takes_bytes);
+                return Ok(entry(self.callee(definition, home)?.function, parameters));
+            }
+            Member::Method(definition) | Member::Property(definition, _) => {
+                (definition, home, self.constructor_formals(class))
+            }
+            Member::OfClass(definition) => (definition, Home { called_on: Some(class), ..home }, Vec::new()),
+            Member::Value(_) => return unsupported(class_name, "calling this kind of member"),
+        };
+        first.retain(|formal| !matches!(formal.passing, Passing::Rest | Passing::Keywords));
+        let own: Vec<_> = usage::formals(definition).into_iter().skip(1).collect();
+        let required = |formals: &[Formal<'a>]| formals.iter().filter(|formal| !formal.slot().is_optional).count();
         if let Some(shapes) = shapes {
             first.truncate(shapes.len().saturating_sub(required(&own)).max(required(&first)));
         }
@@ -166,14 +191,25 @@ impl<'a> Lowering<'a> {
         self.builder.program[function].required_count = required(&first);
         self.function(function, |this| {
             let given = (0..first.len())
-                .map(|position| (None, this.builder.place(this.builder.parameter(position), span)))
+                .map(|position| {
+                    let keyword = (first[position].passing == Passing::Keyword).then(|| first[position].name.text());
+                    (keyword, this.builder.place(this.builder.parameter(position), span))
+                })
                 .collect();
-            this.construct(class, given, span)
+            if home.called_on.is_some() { Ok(none(span)) } else { this.construct(class, given, span) }
         })?;
-        let constructor =
-            Some(Constructor { function, parameters: self.entry_parameters(&first, shapes, takes_bytes) });
-        let parameters = self.entry_parameters(&own, shapes.and_then(|shapes| shapes.get(first.len()..)), takes_bytes);
-        Ok(Entry { constructor, ..entry(self.callee(definition)?.function, parameters) })
+        let constructor = Some(Constructor {
+            function,
+            parameters: self.entry_parameters(
+                self.initializer(class).unwrap_or(definition),
+                &first,
+                shapes,
+                takes_bytes,
+            ),
+        });
+        let parameters =
+            self.entry_parameters(definition, &own, shapes.and_then(|shapes| shapes.get(first.len()..)), takes_bytes);
+        Ok(Entry { constructor, ..entry(self.callee(definition, home)?.function, parameters) })
     }
 
     fn call_entry(&mut self, root: Node<'a>, inputs: &[(Name, Shape)], takes_bytes: bool) -> Result<Entry> {
@@ -181,6 +217,7 @@ impl<'a> Lowering<'a> {
         let [expression] = root.children()[..] else {
             return Err(Failure::rejected(root.span(), "expected one expression"));
         };
+        self.has_iterators = Usage::of(expression).makes_iterators;
         self.load(
             Usage::of(expression).reads.into_iter().filter(|name| inputs.iter().all(|(input, _)| **input != **name)),
         )?;
@@ -206,7 +243,8 @@ impl<'a> Lowering<'a> {
             "list[int]" | "List[int]" => Some(Shape::List(Shape::Number.into())),
             _ => None,
         };
-        let wants_bytes = annotation.map_or(takes_bytes, |text| text.starts_with("byte"));
+        let wants_bytes = annotation
+            .map_or(takes_bytes, |text| text.contains("byte") && !text.contains("str") || text == "memoryview");
         let is_byte = |element: &Shape| {
             matches!(element, Shape::Int(IntType { bits: 8, signed: false, .. })) && annotation.is_none()
         };
@@ -228,6 +266,7 @@ impl<'a> Lowering<'a> {
         let holds_text = matches!(shape, Some(Shape::List(element)) if **element == Shape::Text);
         let inner_class = self.class(if holds_text { "str" } else { "list" }).filter(|_| class == "list");
         let is_typed = matches!(annotation, Some("bool" | "str" | "bytes" | "bytearray"));
+        let class = if annotation == Some("tuple") && class == "list" { "tuple" } else { class };
         Parameter { class: self.class(class), inner_class, is_typed, ..Parameter::new(name.into(), ty) }
     }
 }

@@ -21,10 +21,14 @@ impl<'a> Lowering<'a> {
 
     fn expression_by_kind(&mut self, node: Node<'a>) -> Result<Expr> {
         let span = node.span();
+        if let Some(private) = (node.kind() == "identifier").then(|| self.read_private(node)).flatten() {
+            return private;
+        }
         if let Some(path) = self.path(node) {
             return self.read_path(&path, span);
         }
         match node.kind() {
+            "identifier" if self.class_named(node).is_some() => unsupported(node, "a class as a value"),
             "identifier" => self.read(node.text(), span),
             "integer" | "float" => Ok(literal(literals::number(node, &self.builder.limits)?, span)),
             "true" | "false" => Ok(Expr::bool(node.kind() == "true", span)),
@@ -32,6 +36,10 @@ impl<'a> Lowering<'a> {
             "string" | "concatenated_string" => self.string(node),
             "parenthesized_expression" => self.expression(node.first_child()?),
             "expression_statement" if node.part(",").is_none() => self.expression(node.first_child()?),
+            "tuple" | "expression_list" | "list" if node.part("list_splat").is_some() => {
+                let items = self.arguments(&node.children(), false).and_then(|items| self.join_items(items, span))?;
+                if node.kind() == "list" { self.library("builtins_list", vec![items], span) } else { Ok(items) }
+            }
             "tuple" | "expression_list" | "expression_statement" | "list" | "pair" | "dictionary" => {
                 let items = self.expressions(&node.children())?;
                 let items = self.object(if node.kind() == "list" { "list" } else { "tuple" }, items, span);
@@ -47,6 +55,7 @@ impl<'a> Lowering<'a> {
                     ["argument", "left", "right"].into_iter().filter_map(|field| node.optional(field)).collect();
                 self.expressions(&operands).and_then(|operands| self.apply(operator_of(node), operands, span))
             }
+            "comparison_operator" if let Some(test) = self.type_comparison(node)? => Ok(test),
             "comparison_operator" => {
                 let first = (self.expression(node.first_child()?)?, node.first_child()?.span());
                 self.chain(first, &node.fields("operators"), &node.children()[1..])
@@ -84,7 +93,7 @@ impl<'a> Lowering<'a> {
             self.library_call(node.field("object")?).filter(|(_, arguments)| name == "value" && arguments.len() == 1);
         let Some((Some(window), arguments)) = call.map(|(path, arguments)| (standard::c_integer(&path), arguments))
         else {
-            return self.attribute(node).and_then(|place| self.library("attribute", vec![place], node.span()));
+            return self.attribute(node, false);
         };
         let operation = Operation::new(Op::Convert, Fit::Wrap(window)).because("a `ctypes` integer keeps the low bits");
         self.expressions(&arguments)
@@ -107,11 +116,16 @@ impl<'a> Lowering<'a> {
                 span,
             ));
         }
-        let mut operands = vec![base];
-        for bound in index.parts().split(|part| part.kind() == ":") {
+        self.slice_operands(base, index).and_then(|operands| self.library("get_slice", operands, span))
+    }
+
+    /// The base, start, stop and step.
+    pub fn slice_operands(&mut self, base: Expr, slice: Node<'a>) -> Result<Vec<Expr>> {
+        let (mut operands, span) = (vec![base], slice.span());
+        for bound in slice.parts().split(|part| part.kind() == ":") {
             operands.push(bound.first().map_or(Ok(none(span)), |bound| self.expression(*bound))?);
         }
         operands.resize(4, none(span));
-        self.library("get_slice", operands, span)
+        Ok(operands)
     }
 }

@@ -1,7 +1,9 @@
-//! Loops and comprehensions. One over a `range` counts, and any other visits a sequence.
+//! Loops and comprehensions. One over a `range` counts, and any other visits a sequence or an iterator.
 
+use super::calls::LAZY;
 use super::expressions::INDEX;
 use super::lowering::{Lowering, int, store, unsupported};
+use super::standard;
 use super::usage::Usage;
 use crate::failure::Result;
 use crate::ir::{Expr, ExprKind, Label, LocalId, MemoryOp, Repeat, Type};
@@ -15,6 +17,7 @@ enum Source {
     /// `enumerate(...)`, into two targets.
     Numbered(Expr),
     Items(Expr),
+    Iterator(Expr),
 }
 
 /// A comprehension adds its items to `result`; for `any` and `all` it stops at the first whose truth is `goal`.
@@ -50,7 +53,21 @@ impl<'a> Lowering<'a> {
     fn source(&mut self, clause: Node<'a>) -> Result<Source> {
         let (target, items) = (clause.field("left")?, clause.field("right")?);
         let call = self.library_call(items);
+        let is_lazy = |path: &str| {
+            standard::function(path).is_some_and(|name| {
+                LAZY.contains(&&*name)
+                    || matches!(&*name, "builtins_map" | "struct_iter_unpack")
+                    || name.starts_with("itertools")
+            })
+        };
+        if items.optional("function").and_then(|callee| self.path(callee)).is_some_and(|path| is_lazy(&path))
+            && call.is_none()
+        {
+            return self.iterator(items);
+        }
+        let is_suspended = self.generator.is_some() && Usage::of(clause).has_yield;
         let value = match call.as_ref().map(|(path, arguments)| (path.as_str(), &arguments[..])) {
+            _ if is_suspended => return self.iterator(items),
             Some(("builtins.range", bounds @ ([_] | [_, _] | [_, _, _]))) => {
                 let mut values = self.expressions(bounds)?;
                 match values
@@ -65,43 +82,56 @@ impl<'a> Lowering<'a> {
                     None => self.library("builtins_range", values, items.span())?,
                 }
             }
+            _ if self.has_iterators => return self.iterator(items),
             Some(("builtins.enumerate", [inner]))
-                if target.children().len() == 2 && target.kind().contains("pattern") =>
+                if self.library_call(*inner).is_none()
+                    && target.children().len() == 2
+                    && target.kind().contains("pattern") =>
             {
                 return self
                     .expression(*inner)
-                    .and_then(|inner| self.library("sequence", vec![inner], items.span()))
+                    .and_then(|inner| self.library("loop_items", vec![inner], items.span()))
                     .map(Source::Numbered);
             }
-            _ => self.expression_or_snapshot(clause, items)?,
+            Some((path, _)) if LAZY.contains(&&*path.replace('.', "_")) && self.is_snapshot_sound(clause, items) => {
+                self.items(items)?
+            }
+            Some((path, _)) if is_lazy(path) => return self.iterator(items),
+            _ => self.expression(items)?,
         };
-        self.library("sequence", vec![value], items.span()).map(Source::Items)
+        self.library("loop_items", vec![value], items.span()).map(Source::Items)
+    }
+
+    fn iterator(&mut self, items: Node<'a>) -> Result<Source> {
+        let value = self.expression(items)?;
+        self.library("builtins_iter", vec![value], items.span()).map(Source::Iterator)
     }
 
     /// The list that stands for `zip` or `reversed` is right only if the loop cannot change what they read.
-    fn expression_or_snapshot(&mut self, clause: Node<'a>, items: Node<'a>) -> Result<Expr> {
+    fn is_snapshot_sound(&self, clause: Node<'a>, items: Node<'a>) -> bool {
         let is_range = self.library_call(items).is_some_and(|(_, arguments)| {
             arguments
                 .iter()
                 .all(|argument| self.library_call(*argument).is_some_and(|(path, _)| path == "builtins.range"))
         });
         let mut may_write = false;
-        clause
-            .optional("body")
-            .or(clause.raw.parent().map(|raw| Node { raw, ..clause }))
-            .filter(|_| items.kind() == "call")
-            .into_iter()
-            .for_each(|body| {
+        clause.optional("body").or(clause.raw.parent().map(|raw| Node { raw, ..clause })).into_iter().for_each(
+            |body| {
                 body.descend(|node| {
                     let is_store = node.kind().ends_with("assignment")
-                        && node.optional("left").is_some_and(|left| left.text().contains('['));
+                        && node.optional("left").is_some_and(|left| left.text().contains(['[', '.']));
+                    let is_extension = node.kind() == "augmented_assignment"
+                        && node.optional("left").is_some_and(|left| items.text().contains(left.text()));
                     may_write |= is_store
+                        || is_extension
+                        || node.kind() == "delete_statement"
                         || node.kind() == "call"
                             && self.library_call(node).is_none_or(|(path, _)| !path.starts_with("builtins."));
                     !may_write
                 })
-            });
-        if items.kind() == "call" && (is_range || !may_write) { self.items(items) } else { self.expression(items) }
+            },
+        );
+        is_range || !may_write
     }
 
     fn for_each(
@@ -113,6 +143,12 @@ impl<'a> Lowering<'a> {
     ) -> Result<Expr> {
         let (target, mut first) = (clause.field("left")?, Vec::new());
         self.perhaps(|this| {
+            if let Source::Iterator(iterator) = source {
+                return this.iterate(label, iterator, clause.span(), |this, item| {
+                    let assignment = this.assign(target, item, target.span())?;
+                    Ok(body(this)?.after(vec![assignment]))
+                });
+            }
             let mut variable = |target, ty| this.loop_variable(target, ty, &mut first);
             let repeat = match (source, &target.children()[..]) {
                 (Source::Count(from, to, step), _) => {
@@ -124,7 +160,7 @@ impl<'a> Lowering<'a> {
                     sequence,
                     check: INDEX,
                 },
-                (Source::Numbered(sequence) | Source::Items(sequence), _) => {
+                (Source::Numbered(sequence) | Source::Items(sequence) | Source::Iterator(sequence), _) => {
                     Repeat::Each { index: None, element: variable(target, Type::Any)?, sequence, check: INDEX }
                 }
             };
@@ -151,6 +187,12 @@ impl<'a> Lowering<'a> {
         let [item, ref clauses @ ..] = parts[..] else { return Err(node.unsupported()) };
         if item.text().contains("lambda") {
             return unsupported(item, "a `lambda` in a comprehension");
+        }
+        for (position, part) in parts.iter().enumerate() {
+            // The first clause's items are the only part that sees a class body.
+            if position != 1 {
+                self.check_class_scope(*part)?;
+            }
         }
         let first = goal.map_or_else(|| self.object("list", Vec::new(), span), |goal| Expr::bool(!goal, span));
         let (local, label) = (self.builder.local("", first.ty.clone(), span), self.builder.jumps().fresh_label());

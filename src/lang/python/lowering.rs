@@ -1,6 +1,9 @@
 //! The state of lowering, and what names stand for.
 
-use super::functions::Callee;
+use super::classes::Classes;
+use super::functions::{Callee, Fallback, Home};
+use super::generators::Generator;
+use super::hierarchy::{self, ClassIndex, Declaration};
 use super::module::Module;
 use super::standard::{self, LIBRARY};
 use super::usage;
@@ -31,9 +34,15 @@ pub struct Lowering<'a> {
     /// The variables that only one place assigns, with their values if those are known.
     pub bound_once: FxHashMap<Variable, Option<Scalar>>,
     /// The functions and methods that are reached, by node, and those whose bodies are still to be lowered.
-    pub functions: FxHashMap<usize, Callee<'a>>,
+    pub functions: FxHashMap<(usize, Option<ClassIndex>), Callee<'a>>,
     pub unread: Vec<Callee<'a>>,
-    pub layouts: FxHashMap<usize, super::classes::Layout>,
+    /// By the node of each default.
+    pub defaults: FxHashMap<usize, Fallback>,
+    pub classes: Classes,
+    pub home: Home<'a>,
+    pub generator: Option<Generator>,
+    /// Whether any loop might be given an iterator.
+    pub has_iterators: bool,
     /// Outside functions, the position of the top-level statement.
     pub position: Option<usize>,
     /// Where `break` and `continue` lead, for each loop around the code.
@@ -65,9 +74,14 @@ impl<'a> Front for Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub fn new(module: Module<'a>, limits: &Limits) -> Lowering<'a> {
         let (scopes, globals, assigned, trail, bound_once, functions, unread, position, loops) = Default::default();
+        let (defaults, classes, home, generator, has_iterators) = Default::default();
         Lowering {
-            builder: builder(limits),
-            layouts: FxHashMap::default(),
+            builder: builder(limits, module.classes.iter().any(Declaration::has_special_methods)),
+            defaults,
+            classes,
+            home,
+            generator,
+            has_iterators,
             module,
             scopes,
             globals,
@@ -152,8 +166,8 @@ impl<'a> Lowering<'a> {
             let level = Expr::text(self.class("str"), Encoding::CodePoints.encode("final"), Type::Any, span);
             return Ok(self.object("tuple", numbers.into_iter().chain([level, int(0, span)]).collect(), span));
         }
-        if let "builtins.ord" | "builtins.len" | "builtins.abs" | "builtins.chr" = path {
-            let function = self.builder.library_function(&LIBRARY, &path.replace('.', "_"))?;
+        if let Some(name) = standard::function_value(path) {
+            let function = self.builder.library_function(&LIBRARY, &name)?;
             return Ok(Expr::new(ExprKind::Closure(function, Vec::new()), Type::Any, span));
         }
         let unknown = || Failure::unsupported(span, format!("this use of `{}`", path.trim_start_matches("builtins.")));
@@ -174,15 +188,30 @@ impl<'a> Lowering<'a> {
 
     pub fn read(&mut self, name: &'a str, span: Span) -> Result<Expr> {
         if let Some(callee) = self.top_level_function(name)? {
+            super::functions::require_positional(callee.definition)?;
             return Ok(Expr::new(ExprKind::Closure(callee.function, Vec::new()), Type::Any, span));
         }
         let variable = self.variable(name, span);
+        Ok(self.read_variable(variable, span))
+    }
+
+    /// Within a class, a name like `__x` is not the global of that name.
+    pub fn read_private(&mut self, name: Node<'a>) -> Option<Result<Expr>> {
+        (self.home.owner.is_some() && hierarchy::is_private(name.text())).then(|| {
+            match self.scopes.get(&self.mangled(name.text())).or(self.scopes.get(name.text())) {
+                Some(&Some(variable)) => Ok(self.read_variable(variable, name.span())),
+                _ => unsupported(name, "a global with a private name in a class"),
+            }
+        })
+    }
+
+    pub fn read_variable(&mut self, variable: Variable, span: Span) -> Expr {
         let place = self.builder.place(variable, span);
         if self.assigned.contains(&variable) {
-            return Ok(Expr { known: self.bound_once.get(&variable).cloned().flatten(), ..place });
+            return Expr { known: self.bound_once.get(&variable).cloned().flatten(), ..place };
         }
         let check = if matches!(variable, Variable::Global(_)) { UNBOUND_GLOBAL } else { UNBOUND_LOCAL };
-        Ok(Expr::memory(MemoryOp::Initialized, vec![place], check, Type::Any, span))
+        Expr::memory(MemoryOp::Initialized, vec![place], check, Type::Any, span)
     }
 
     pub fn write(&mut self, name: Node<'a>, value: Expr, span: Span) -> Expr {
@@ -223,16 +252,26 @@ impl<'a> Lowering<'a> {
 }
 
 /// A builder with the classes that the library works on.
-fn builder(limits: &Limits) -> Builder {
+fn builder(limits: &Limits, has_special_methods: bool) -> Builder {
     let mut builder = Builder::new(limits);
-    // A store to a `bytearray` goes through the library, which checks the value.
-    for name in ["bytes", "bytearray"] {
+    let flag = builder.declare_function("has_special_methods", Vec::new(), Type::Bool, Span::NONE);
+    builder.program[flag].body = Expr::bool(has_special_methods, Span::NONE);
+    builder.provide("has_special_methods", flag);
+    // A store to a `bytearray` or an `array` goes through the library, which checks the value.
+    let arrays = ["array_i8", "array_u8", "array_i16", "array_u16", "array_i32", "array_u32", "array_i64", "array_u64"];
+    for name in ["bytes", "bytearray"].into_iter().chain(arrays) {
         builder.class(Class { storable: false, ..Class::new(name, Form::List) });
     }
     for (name, form) in [("list", Form::List), ("tuple", Form::Tuple), ("str", Form::Text(Encoding::CodePoints))] {
         builder.class(Class::new(name, form));
     }
-    for (name, fields) in [("range", &["start", "stop", "step"][..]), ("dict", &["own_keys", "own_values"])] {
+    for (name, fields) in [
+        ("range", &["start", "stop", "step"][..]),
+        ("dict", &["own_keys", "own_values"]),
+        ("iterator", &["own_resume"]),
+        ("memoryview", &["own_cells"]),
+        ("Struct", &["format", "size"]),
+    ] {
         let fields = fields.iter().map(|&name| Field { name: name.into(), ty: Type::Any }).collect();
         builder.class(Class { fields, ..Class::new(name, Form::Record) });
     }
@@ -285,7 +324,7 @@ mod tests {
 
     #[test]
     fn every_library_function_is_well_formed() {
-        let mut builder = builder(&Default::default());
+        let mut builder = builder(&Default::default(), false);
         let faults: Vec<_> =
             LIBRARY.names().filter_map(|name| builder.library_function(&LIBRARY, name).err()).collect();
         assert_eq!(faults, []);

@@ -1,11 +1,15 @@
 //! Python 3, whose integers have no limit and whose division rounds down.
 
+mod arguments;
 mod calls;
+mod carrier;
 mod classes;
 mod conform;
 mod entry;
 mod expressions;
 mod functions;
+mod generators;
+mod hierarchy;
 mod literals;
 mod loops;
 mod lowering;
@@ -13,6 +17,7 @@ mod module;
 mod operators;
 mod standard;
 mod statements;
+mod syntax;
 mod usage;
 
 use super::{Choices, Info, Language, Lowered, OptionSpec, Options, Request};
@@ -27,7 +32,7 @@ const ARGUMENTS: OptionSpec = OptionSpec {
     name: "arguments",
     choices: Choices::OneOf(&["plain", "bytes"]),
     default: "plain",
-    help: "whether a parameter with no annotation gets text and lists as `str` and `list`, or as `bytes`",
+    help: "`bytes` passes text and lists as `bytes` to every parameter with no annotation",
 };
 
 static INFO: Info = Info {
@@ -72,6 +77,7 @@ impl Language for Python {
             Datum::Text(..) => "str",
             Datum::Tuple(_) => "tuple",
             Datum::Function => "function",
+            Datum::List(Some(name), _) if name.starts_with("array_") => "array",
             Datum::List(Some(name), _) | Datum::Record(name, _) => name,
             _ => return None,
         };

@@ -1,5 +1,6 @@
 //! A file's top level: its version tests settled, the names that it binds, and the statements that must run.
 
+use super::hierarchy::{ClassIndex, Declaration};
 use super::standard;
 use super::usage::{self, Usage};
 use crate::ir::{Relation, Scalar};
@@ -16,7 +17,10 @@ const DEEPEST_TEST: usize = 20;
 pub struct Module<'a> {
     pub is_main: bool,
     /// The classes that we model.
-    pub classes: Vec<Node<'a>>,
+    pub classes: Vec<Declaration<'a>>,
+    /// The attributes that anything assigns, and whether one might be that of a class.
+    pub stored: FxHashSet<&'a str>,
+    pub has_class_store: bool,
     /// In the order in which they run, without the branches that version tests rule out.
     pub statements: Vec<(Node<'a>, Usage<'a>)>,
     pub symbols: FxHashMap<&'a str, Symbol>,
@@ -32,6 +36,7 @@ pub struct Symbol {
     pub is_shared: bool,
     /// What it was last bound to, if that is a path into another module or the result of a version test.
     pub path: Option<String>,
+    pub class: Option<ClassIndex>,
     truth: Option<bool>,
 }
 
@@ -39,15 +44,23 @@ impl<'a> Module<'a> {
     pub fn scan(&mut self, root: Node<'a>) {
         let mut pending: Vec<_> = root.children().into_iter().rev().collect();
         while let Some(node) = pending.pop() {
-            let taken = match node.kind() {
-                "if_statement" => self.settled_branch(node),
-                "try_statement" => self.settled_attempt(node),
-                _ => None,
-            };
-            match taken {
+            match self.settled(node) {
                 Some(statements) => pending.extend(statements.into_iter().rev()),
                 None => self.add(node),
             }
+        }
+    }
+
+    /// The statements of a class body that its version tests leave.
+    pub fn settle(&self, statements: Vec<Node<'a>>) -> Vec<Node<'a>> {
+        statements.into_iter().flat_map(|node| self.settled(node).unwrap_or_else(|| vec![node])).collect()
+    }
+
+    fn settled(&self, node: Node<'a>) -> Option<Vec<Node<'a>>> {
+        match node.kind() {
+            "if_statement" => self.settled_branch(node),
+            "try_statement" => self.settled_attempt(node),
+            _ => None,
         }
     }
 
@@ -55,6 +68,11 @@ impl<'a> Module<'a> {
         let (usage, position) = (Usage::of(node), self.statements.len());
         let value = usage::simple_assignment(node).map(|(_, value)| value);
         let (path, truth) = (value.and_then(|value| self.path(value)), value.and_then(|value| self.truth(value, 0)));
+        let declaration = self.declaration(node, &usage);
+        let class = declaration.as_ref().map(|_| self.classes.len()).or_else(|| self.class_named(value?.text()));
+        self.classes.extend(declaration);
+        self.stored.extend(&usage.stored);
+        self.has_class_store |= usage.stores_beyond_self;
         let patched: Vec<_> = usage
             .patched
             .iter()
@@ -63,7 +81,7 @@ impl<'a> Module<'a> {
         for name in usage.bound.keys().chain(patched) {
             let symbol = self.symbols.entry(name).or_default();
             symbol.bindings.push(position);
-            (symbol.path, symbol.truth) = (path.clone(), truth);
+            (symbol.path, symbol.truth, symbol.class) = (path.clone(), truth, class);
         }
         usage.shared.iter().for_each(|name| self.symbols.entry(name).or_default().is_shared = true);
         for (name, path) in if node.kind().starts_with("import") { usage::imports(node) } else { Vec::new() } {
@@ -72,7 +90,6 @@ impl<'a> Module<'a> {
         if usage.has_wildcard {
             self.wildcard = Some(position);
         }
-        self.classes.extend(super::classes::is_plain(node).then_some(node));
         self.statements.push((node, usage));
     }
 
@@ -82,7 +99,7 @@ impl<'a> Module<'a> {
         if let [only] = symbol.bindings[..] { Some(self.statements[only].0) } else { None }
     }
 
-    fn path(&self, node: Node<'a>) -> Option<String> {
+    pub fn path(&self, node: Node<'a>) -> Option<String> {
         let text = node.text();
         let is_dotted = matches!(node.kind(), "identifier" | "attribute") && !text.contains(['(', '[', '"', '\'', ' ']);
         let (first, rest) = text.split_at(text.find('.').unwrap_or(text.len()));
@@ -102,27 +119,33 @@ impl<'a> Module<'a> {
         Some(Vec::new())
     }
 
-    /// What runs of a `try` that starts by probing for a name of Python 2, or only imports what we model.
+    /// What runs of a `try` that starts by probing for a name of Python 2 or for a module.
     fn settled_attempt(&self, attempt: Node<'a>) -> Option<Vec<Node<'a>>> {
-        let body = usage::body_of(attempt);
-        let is_modelled = |(_, path): &(Node<'a>, String)| {
-            ["ctypes", "math", "struct", "sys"].contains(&&**path) || standard::function(path).is_some()
+        let (body, clauses) = (usage::body_of(attempt), attempt.children());
+        let (handler, otherwise) = match clauses[..] {
+            [_, handler] => (handler, Vec::new()),
+            [_, handler, last] if last.kind() == "else_clause" => (handler, usage::body_of(last)),
+            _ => return None,
         };
-        let succeeds = |node: &Node<'a>| {
-            node.kind().starts_with("import")
-                && !node.text().contains('*')
-                && usage::imports(*node).iter().all(is_modelled)
+        let caught = handler.first_child().ok().filter(|_| handler.kind() == "except_clause")?;
+        let catches = |name: &str| {
+            caught.kind() == "block"
+                || caught.text().split([' ', '(', ')', ',']).any(|own| own == name || own == "Exception")
         };
-        let ([_, handler], first) = (attempt.children().try_into().ok()?, *body.first()?);
-        let probed = usage::simple_assignment(first)
-            .map(|(_, value)| value)
-            .or(first.first_child().ok().filter(|_| first.kind() == "expression_statement"));
-        let is_missing =
-            probed.is_some_and(|name| PYTHON_2.contains(&name.text()) && !self.symbols.contains_key(name.text()));
-        if is_missing && ["except:", "except NameError:"].iter().any(|start| handler.text().starts_with(start)) {
-            return Some(usage::body_of(handler));
+        for (position, statement) in body.iter().enumerate() {
+            let value = usage::simple_assignment(*statement).map(|(_, value)| value);
+            let probed = value.or(statement.first_child().ok().filter(|_| statement.kind() == "expression_statement"));
+            let imports = if statement.kind().starts_with("import") { usage::imports(*statement) } else { Vec::new() };
+            let error = match probed {
+                Some(name) if PYTHON_2.contains(&name.text()) && !self.symbols.contains_key(name.text()) => "NameError",
+                Some(value) if matches!(value.kind(), "true" | "false" | "none" | "integer") => continue,
+                _ if !standard::can_import(&imports.first()?.1)? => "ImportError",
+                _ if imports.iter().all(|(_, path)| standard::can_import(path) == Some(true)) => continue,
+                _ => return None,
+            };
+            return catches(error).then(|| [&body[..position], &usage::body_of(handler)].concat());
         }
-        (handler.kind() == "except_clause" && body.iter().all(succeeds)).then_some(body)
+        Some([body, otherwise].concat())
     }
 
     fn truth(&self, node: Node<'a>, depth: usize) -> Option<bool> {
@@ -204,8 +227,9 @@ impl<'a> Module<'a> {
 
     fn is_immutable(&self, name: &str) -> bool {
         self.sole_binding(name).is_some_and(|node| {
-            let is_number = usage::simple_assignment(node)
-                .is_some_and(|(_, value)| matches!(value.kind(), "integer" | "float" | "string"));
+            let is_number = usage::simple_assignment(node).is_some_and(|(_, value)| {
+                value.kind() == "string" || !value.text().contains(['[', '{']) && Usage::of(value).reads.is_empty()
+            });
             is_number || node.kind() == "function_definition" || self.symbols[name].path.is_some()
         })
     }

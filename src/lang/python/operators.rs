@@ -99,7 +99,12 @@ impl<'a> Lowering<'a> {
     /// `a < b < c` reads `b` once, and `c` only if `a < b`.
     pub fn chain(&mut self, (mut left, start): Operand, operators: &[Node<'a>], operands: &[Node<'a>]) -> Result<Expr> {
         let ([operator, operators @ ..], [operand, operands @ ..]) = (operators, operands) else { return Ok(left) };
-        let (mut right, span, mut before) = (self.expression(*operand)?, start.to(operand.span()), Vec::new());
+        let is_listed = operand.kind() == "set" && operator.kind().ends_with("in") && operators.is_empty();
+        let right = match is_listed {
+            true => self.expressions(&operand.children()).map(|members| self.object("tuple", members, operand.span())),
+            false => self.expression(*operand),
+        };
+        let (mut right, span, mut before) = (right?, start.to(operand.span()), Vec::new());
         if operators.is_empty() {
             return self.compare(*operator, left, right, span);
         }

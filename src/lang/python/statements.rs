@@ -1,6 +1,7 @@
 //! Statements, apart from loops.
 
 use super::expressions::INDEX;
+use super::generators;
 use super::lowering::{Lowering, int, none, trap, unsupported};
 use super::usage::{self, operator_of};
 use crate::failure::{Failure, Result};
@@ -25,6 +26,7 @@ impl<'a> Lowering<'a> {
             "expression_statement" => match node.first_child()? {
                 inner if inner.kind() == "assignment" => self.assignment(inner),
                 inner if inner.kind() == "augmented_assignment" => self.augmented_assignment(inner),
+                inner if inner.kind() == "yield" => self.yield_statement(inner),
                 inner if inner.kind() == "string" && inner.part("interpolation").is_none() => Ok(Expr::unit(span)),
                 _ => self.expression(node),
             },
@@ -35,8 +37,11 @@ impl<'a> Lowering<'a> {
                 Err(Failure::rejected(span, "`return` is outside any function"))
             }
             "return_statement" => {
-                Ok(node.first_child().map_or(Ok(none(span)), |value| self.expression(value))?.returned(span))
+                let value = node.first_child().map_or(Ok(none(span)), |value| self.expression(value))?;
+                Ok(if self.generator.is_some() { generators::end(span).after(vec![value]) } else { value }
+                    .returned(span))
             }
+            "delete_statement" => self.delete(node.first_child()?),
             "if_statement" => self.branches(node, &node.fields("alternative")),
             "match_statement" if node.part(",").is_none() => self.match_statement(node),
             "for_statement" | "while_statement" => self.loop_statement(node),
@@ -118,7 +123,9 @@ impl<'a> Lowering<'a> {
             let Some(next) = right.optional("right") else { return Ok(Expr::unit(span)) };
             right = next;
         }
-        let value = self.expression(right)?;
+        let is_unpacked =
+            matches!(targets[..], [target] if target.kind().contains("pattern") && target.part(",").is_some());
+        let value = if is_unpacked { self.items(right)? } else { self.expression(right)? };
         if let [target] = targets[..] {
             return self.assign(target, value, span);
         }
@@ -136,39 +143,58 @@ impl<'a> Lowering<'a> {
             "pattern_list" | "tuple_pattern" | "list_pattern" if target.part(",").is_some() => {
                 self.nested(span, |this| this.unpack(&target.children(), value, span))
             }
+            "subscript" if target.field("subscript")?.kind() == "slice" && target.part(",").is_none() => {
+                let (mut before, base) = (Vec::new(), self.expression(target.field("value")?)?);
+                let value = self.builder.keep(value, &mut before);
+                let operands = [self.slice_operands(base, target.field("subscript")?)?, vec![value]].concat();
+                Ok(self.library("set_slice", operands, span)?.after(before))
+            }
             _ => self
                 .item_place(target)
                 .and_then(|place| self.builder.assign_right_first(place, value, span, |_, value| Ok(value))),
         }
     }
 
+    fn delete(&mut self, target: Node<'a>) -> Result<Expr> {
+        if target.kind() != "subscript" || target.part(",").is_some() {
+            return unsupported(target, "deleting this");
+        }
+        let (base, index) = (self.expression(target.field("value")?)?, target.field("subscript")?);
+        let (name, operands) = match index.kind() {
+            "slice" => ("delete_slice", self.slice_operands(base, index)?),
+            _ => ("method_pop", vec![base, self.expression(index)?]),
+        };
+        self.library(name, operands, target.span())
+    }
+
     fn item_place(&mut self, target: Node<'a>) -> Result<Expr> {
         if target.kind() == "attribute" {
-            return self.attribute(target);
+            return self.attribute(target, true);
         }
         let place = if target.kind() == "subscript" { Some(self.subscript(target)?) } else { None };
         place.filter(Expr::is_place).ok_or_else(|| Failure::unsupported(target.span(), "assigning to this"))
     }
 
     fn unpack(&mut self, targets: &[Node<'a>], value: Expr, span: Span) -> Result<Expr> {
-        if let Some(star) = targets.iter().find(|target| target.kind() == "list_splat_pattern") {
-            return unsupported(*star, "a starred target");
-        }
+        let star = targets.iter().position(|target| target.kind() == "list_splat_pattern");
         let mut steps = Vec::new();
         let values: Vec<_> = match value.kind {
             ExprKind::Memory { op: MemoryOp::New(class), operands, .. }
-                if class == self.class("tuple") && operands.len() == targets.len() =>
+                if class == self.class("tuple") && operands.len() == targets.len() && star.is_none() =>
             {
                 operands.into_iter().map(|operand| self.builder.keep(operand, &mut steps)).collect()
             }
             _ => {
-                let items = self.library("unpack", vec![value, int(targets.len(), span)], span)?;
+                let operands = [value, int(targets.len(), span)].into_iter().chain(star.map(|star| int(star, span)));
+                let items =
+                    self.library(if star.is_some() { "unpack_starred" } else { "unpack" }, operands.collect(), span)?;
                 let items = self.builder.keep(items, &mut steps);
                 (0..targets.len()).map(|position| items.clone().index(int(position, span), INDEX, span)).collect()
             }
         };
-        for (target, value) in targets.iter().zip(values) {
-            steps.push(self.assign(*target, value, span)?);
+        for (position, (target, value)) in targets.iter().zip(values).enumerate() {
+            let target = if star == Some(position) { target.first_child()? } else { *target };
+            steps.push(self.assign(target, value, span)?);
         }
         Ok(Expr::block(steps, span))
     }

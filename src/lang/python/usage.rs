@@ -1,5 +1,6 @@
 //! The names that a piece of code reads and binds.
 
+use super::arguments::Slot;
 use crate::lang::shared::tree::Node;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -19,6 +20,11 @@ pub struct Usage<'a> {
     pub shared: FxHashSet<&'a str>,
     /// The names whose attributes it assigns.
     pub patched: Vec<&'a str>,
+    /// The attributes that it, and the functions within it, assign; and whether any is not one of `self`.
+    pub stored: Vec<&'a str>,
+    pub stores_beyond_self: bool,
+    /// Whether it, or a function within it, has `yield` or uses `iter`.
+    pub makes_iterators: bool,
     /// Whether it calls anything outside the functions that it defines.
     pub has_call: bool,
     pub has_yield: bool,
@@ -37,18 +43,22 @@ impl<'a> Usage<'a> {
     fn visit(&mut self, node: Node<'a>) -> bool {
         let names = || node.children().into_iter().map(Node::text);
         match node.kind() {
-            "identifier" => drop(self.reads.insert(node.text())),
+            "identifier" => {
+                self.reads.insert(node.text());
+                self.makes_iterators |= node.text() == "iter";
+            }
             "assignment" | "augmented_assignment" | "for_statement" => self.bind(node.optional("left")),
             "named_expression" => self.bind(node.optional("name")),
             "as_pattern_target" | "delete_statement" | "case_pattern" => self.bind(Some(node)),
             "import_statement" | "import_from_statement" => {
-                imports(node).iter().for_each(|(name, _)| self.bind(Some(*name)))
+                imports(node).iter().for_each(|(name, _)| self.bind(Some(*name)));
+                self.has_wildcard |= node.part("wildcard_import").is_some();
+                return false;
             }
             "global_statement" => self.globals.extend(names()),
             "nonlocal_statement" => self.nonlocals.extend(names()),
             "call" | "decorator" => self.has_call = true,
-            "wildcard_import" => self.has_wildcard = true,
-            "yield" => self.has_yield = true,
+            "yield" => (self.has_yield, self.makes_iterators) = (true, true),
             // Neither is ever evaluated.
             "type" | "raise_statement" => return false,
             "function_definition" | "lambda" | "class_definition" if self.depth < DEEPEST_SCOPE => {
@@ -65,7 +75,12 @@ impl<'a> Usage<'a> {
         target.descend(|node| {
             match node.kind() {
                 "identifier" => *self.bound.entry(node.text()).or_default() += 1,
-                "attribute" => self.patched.extend(node.optional("object").map(Node::text)),
+                "attribute" => {
+                    let object = node.optional("object").map(Node::text);
+                    self.patched.extend(object);
+                    self.stored.extend(node.optional("attribute").map(Node::text));
+                    self.stores_beyond_self |= object != Some("self");
+                }
                 kind => return kind != "subscript",
             }
             false
@@ -89,24 +104,76 @@ impl<'a> Usage<'a> {
         self.reads.extend(
             inner.reads.iter().filter(|name| is_class || !inner.bound.contains_key(*name)).chain(&inner.globals),
         );
+        self.reads.extend(scan(definition.optional("superclasses")).reads);
+        self.stored.extend(inner.stored);
+        self.stores_beyond_self |= inner.stores_beyond_self;
+        self.makes_iterators |= inner.makes_iterators;
         self.shared.extend(inner.globals.into_iter().chain(inner.nonlocals).chain(inner.shared));
     }
 }
 
-/// One parameter of a `def` or `lambda`. The name is no identifier for `*`, `/`, `*rest` and `**rest`.
+/// One parameter of a `def` or `lambda`.
 #[derive(Clone, Copy)]
 pub struct Formal<'a> {
     pub name: Node<'a>,
     pub annotation: Option<Node<'a>>,
     pub default: Option<Node<'a>>,
+    pub passing: Passing,
+}
+
+/// How an argument reaches a parameter, in the order in which the kinds are written.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Passing {
+    Position,
+    Either,
+    Rest,
+    Keyword,
+    /// `**rest`, which is modelled only while it is empty.
+    Keywords,
+}
+
+impl<'a> Formal<'a> {
+    pub fn slot(&self) -> Slot<'a> {
+        Slot {
+            name: self.name.text(),
+            passing: self.passing,
+            is_optional: self.default.is_some() || self.passing == Passing::Keywords,
+        }
+    }
 }
 
 pub fn formals<'a>(function: Node<'a>) -> Vec<Formal<'a>> {
-    let formal = |node: Node<'a>| {
+    let (mut formals, mut passing) = (Vec::<Formal<'a>>::new(), Passing::Either);
+    for node in function.optional("parameters").map(Node::children).unwrap_or_default() {
         let name = if node.kind() == "typed_parameter" { node.first_child().ok() } else { node.optional("name") };
-        Formal { name: name.unwrap_or(node), annotation: node.optional("type"), default: node.optional("value") }
-    };
-    function.optional("parameters").map(Node::children).unwrap_or_default().into_iter().map(formal).collect()
+        let (name, annotation, default) = (name.unwrap_or(node), node.optional("type"), node.optional("value"));
+        match name.kind() {
+            "positional_separator" => formals.iter_mut().for_each(|formal| formal.passing = Passing::Position),
+            "keyword_separator" => passing = Passing::Keyword,
+            kind @ ("list_splat_pattern" | "dictionary_splat_pattern") => {
+                let own = if kind == "list_splat_pattern" { Passing::Rest } else { Passing::Keywords };
+                formals.push(Formal {
+                    name: name.first_child().unwrap_or(name),
+                    annotation: None,
+                    default,
+                    passing: own,
+                });
+                passing = Passing::Keyword;
+            }
+            _ => formals.push(Formal { name, annotation, default, passing }),
+        }
+    }
+    formals
+}
+
+pub fn undecorated(statement: Node<'_>) -> Node<'_> {
+    statement.optional("definition").unwrap_or(statement)
+}
+
+/// The expression after each `@`.
+pub fn decorators(statement: Node<'_>) -> Vec<Node<'_>> {
+    let written = statement.children().into_iter().filter(|part| part.kind() == "decorator");
+    written.filter_map(|decorator| decorator.first_child().ok()).collect()
 }
 
 /// The names that an `import` binds, each with its path.

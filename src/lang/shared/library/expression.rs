@@ -104,8 +104,9 @@ impl Reader<'_> {
             (_, "unset") => Ok(Expr::unset(Type::Any, NOWHERE)),
             (_, "if") => self.branch(),
             (_, "@") => self.intrinsic(),
-            (_, "|") => {
-                let function = self.signature("closure", "|")?;
+            (_, opener @ ("|" | "||")) => {
+                let parameters = if opener == "|" { self.parameters("|")? } else { Vec::new() };
+                let function = self.declare("closure", &parameters);
                 self.body(function, |reader| if reader.at("{") { reader.block() } else { reader.expression() })
             }
             (_, "(") => {

@@ -132,19 +132,24 @@ impl Reader<'_> {
     fn function(mut self) -> Result<FunctionId> {
         let name = self.expect_name(&[])?.text;
         self.expect("(")?;
-        let function = self.signature(name, ")")?;
+        let parameters = self.parameters(")")?;
+        let function = self.declare(name, &parameters);
         self.builder.provide(name, function);
         self.body(function, Self::block)?;
         if self.at_end() { Ok(function) } else { Err(self.expected("the next function")) }
     }
 
-    fn signature(&mut self, name: &str, close: &str) -> Result<FunctionId> {
-        let parameters = self.list(close, |reader| Ok((reader.expect_name(&[])?.text, reader.eat("?"))))?;
+    /// The name of each, and whether it may be left out.
+    fn parameters(&mut self, close: &str) -> Result<Vec<(&'static str, bool)>> {
+        self.list(close, |reader| Ok((reader.expect_name(&[])?.text, reader.eat("?"))))
+    }
+
+    fn declare(&mut self, name: &str, parameters: &[(&str, bool)]) -> FunctionId {
         let locals = parameters.iter().map(|&(name, _)| Local { name: name.into(), ty: Type::Any, span: NOWHERE });
         let function = self.builder.declare_function(name, locals.collect(), Type::Any, NOWHERE);
         self.builder.program[function].required_count = parameters.iter().filter(|(_, optional)| !optional).count();
         self.builder.program[function].ignores_extra_arguments = true;
-        Ok(function)
+        function
     }
 
     fn body(&mut self, function: FunctionId, read: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
