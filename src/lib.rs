@@ -26,6 +26,7 @@ mod flat;
 mod ir;
 mod lang;
 mod limits;
+mod port;
 mod prove;
 mod run;
 mod source;

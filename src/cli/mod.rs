@@ -10,6 +10,7 @@ mod eval;
 mod flags;
 mod langs;
 mod output;
+mod port;
 mod proof;
 mod repl;
 mod report;
@@ -39,6 +40,7 @@ enum Command {
     Compare(compare::Compare),
     Diff(diff::Diff),
     Check(check::Check),
+    Port(port::Port),
     Conform(conform::Conform),
     Batch(batch::Batch),
     Langs(langs::Langs),
@@ -54,6 +56,7 @@ pub fn main() -> ExitCode {
         Command::Compare(command) => (command.json, command.run()),
         Command::Diff(command) => (command.proof.json, command.run()),
         Command::Check(command) => (command.proof.json, command.run()),
+        Command::Port(command) => (command.proof.json, command.run()),
         Command::Conform(command) => (command.json, command.run()),
         Command::Batch(command) => (true, command.run()),
         Command::Langs(command) => (command.json, command.run()),

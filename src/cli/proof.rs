@@ -156,6 +156,10 @@ pub fn row(label: &str, text: impl std::fmt::Display) -> std::io::Result<()> {
 }
 
 pub fn show_coverage(coverage: &Coverage, method_label: &str) -> std::io::Result<()> {
+    coverage_rows(coverage, method_label).into_iter().try_for_each(|(label, text)| row(label, text))
+}
+
+pub fn coverage_rows<'a>(coverage: &Coverage, method_label: &'a str) -> Vec<(&'a str, String)> {
     let methods: Vec<String> = coverage.methods.iter().map(ToString::to_string).collect();
     let rows = [
         ("domain", Some(coverage.domain.clone())),
@@ -166,7 +170,7 @@ pub fn show_coverage(coverage: &Coverage, method_label: &str) -> std::io::Result
         ("stopped", coverage.obstacle.as_ref().map(ToString::to_string)),
         ("help", coverage.help.clone()),
     ];
-    rows.into_iter().try_for_each(|(label, text)| text.map_or(Ok(()), |text| row(label, text)))
+    rows.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
 }
 
 /// `data = [128], seed = 0`, with large numbers in hex too and long arrays cut short.

@@ -36,6 +36,11 @@ pub trait Language: Sync {
         None
     }
 
+    /// How `port` writes it.
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        None
+    }
+
     /// Whether `compare` gives it a row. A dialect whose arithmetic another row shows has none.
     fn is_compared(&self) -> bool {
         true

@@ -16,6 +16,7 @@ mod domain;
 mod equivalence;
 mod explore;
 mod input;
+mod inputs;
 mod model;
 mod port;
 mod query;
@@ -31,6 +32,7 @@ pub use check::check;
 pub(crate) use check::safety_query;
 pub use diff::diff;
 pub(crate) use diff::equivalence_query;
+pub(crate) use inputs::{Values, inputs};
 pub use query::{Alphabet, Progress, Query, Subject};
 pub use report::{Comparison, Coverage, Difference, Finding, Remark, Safety, Verdict};
 

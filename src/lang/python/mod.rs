@@ -15,6 +15,7 @@ mod loops;
 mod lowering;
 mod module;
 mod operators;
+mod port;
 mod standard;
 mod statements;
 mod syntax;
@@ -86,6 +87,10 @@ impl Language for Python {
 
     fn declare(&self, name: &str, _: IntType, value: &IBig, _: &Options) -> Option<String> {
         Some(format!("{name} = {value}"))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Python)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

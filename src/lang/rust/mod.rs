@@ -11,6 +11,7 @@ mod entry;
 mod lowering;
 mod macros;
 mod names;
+mod port;
 mod typed;
 mod types;
 mod unify;
@@ -69,6 +70,10 @@ impl Language for Rust {
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         let ty = IntType::new(ty.signed, ty.bits);
         types::WIDTHS.contains(&ty.bits).then(|| format!("let mut {name}: {ty} = {value};"))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Rust)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

@@ -1,0 +1,163 @@
+//! Edge inputs with the source's results, for `--tests`.
+
+use super::cannot;
+use super::form::{Expr, Module, Op, Radix, Ty};
+use crate::engine::Loaded;
+use crate::failure::{Outcome, Result};
+use crate::flat::Code;
+use crate::ir::{Datum, Form, IntType, Parameter, Role, Scalar};
+use crate::limits::Limits;
+use crate::run::Machine;
+use crate::source::Span;
+use crate::verify::Values;
+use dashu_int::{IBig, UBig};
+
+/// One call of the entry. Its values are literals of the entry's own types.
+pub struct Case {
+    /// An array is an [`Op::List`]. A length that is passed beside it is among them.
+    pub arguments: Vec<Expr>,
+    pub ending: Ending,
+}
+
+pub enum Ending {
+    Trap,
+    /// The result, if there is one, and the number and new contents of each array argument that may be written to.
+    Return(Option<Expr>, Vec<(usize, Expr)>),
+}
+
+const MOST_CASES: usize = 16;
+const MOST_TRAPS: usize = 2;
+const ROUNDS: usize = 64;
+/// An input that takes longer would make a slow test.
+const MOST_STEPS: u64 = 2_000_000;
+/// Around the sizes of the blocks that hashes work in.
+const LENGTHS: [usize; 11] = [0, 1, 2, 3, 4, 5, 7, 8, 15, 16, 33];
+
+/// The cases are to run in order, since the function may keep state.
+pub fn record(loaded: &Loaded, inputs: &[Values], module: &Module, limits: &Limits) -> Result<Vec<Case>> {
+    let code = Code::reached_from(&loaded.program, loaded.entry.function);
+    let mut machine = Machine::new(&loaded.program, &code, limits);
+    machine.start()?;
+    let keeps_state = module.globals.iter().any(|global| module[global.variable].is_written);
+    let (mut random, mut seen, mut cases) = (fastrand::Rng::with_seed(0), Vec::new(), Vec::new());
+    for round in 0..ROUNDS {
+        let draw = |(index, values)| input(values, round + round / 8 * index, round, &mut random);
+        let given: Vec<Datum> = inputs.iter().enumerate().map(draw).collect();
+        if cases.len() == MOST_CASES || seen.contains(&given) && !keeps_state {
+            continue;
+        }
+        let mut trial = machine.clone();
+        trial.reset_step_count(MOST_STEPS);
+        let traps = cases.iter().filter(|case: &&Case| matches!(case.ending, Ending::Trap)).count();
+        match run(&mut trial, loaded, &given) {
+            Ok(outcome) => {
+                cases.extend(case(module, &given, Some(outcome)));
+                machine = trial;
+            }
+            Err(failure) if failure.outcome == Outcome::Trap && traps < MOST_TRAPS && !keeps_state => {
+                cases.extend(case(module, &given, None))
+            }
+            Err(_) => {}
+        }
+        seen.push(given);
+    }
+    if cases.is_empty() {
+        Err(cannot(Span::NONE, "with `--tests` a function that returns on no edge input"))
+    } else {
+        Ok(cases)
+    }
+}
+
+fn input(values: &Values, edge: usize, round: usize, random: &mut fastrand::Rng) -> Datum {
+    let mut scalar = |edge: usize| {
+        let Some((_, range)) = &values.numbers else {
+            let letter = Datum::int(random.u8(b' '..=b'~'));
+            return if values.lengths.is_some() { letter } else { Datum::Scalar(Scalar::Bool(edge % 2 == 1)) };
+        };
+        let (low, high) = (range.start(), range.end());
+        let middle: IBig = (low + high) >> 1;
+        let edges = [IBig::ZERO, IBig::ONE, high.clone(), low.clone(), IBig::NEG_ONE, &middle + 1, middle, high - 1];
+        let any = || low + IBig::from(UBig::from(random.u128(..))) % (high - low + 1);
+        Datum::int(edges.get(edge % 12).filter(|edge| range.contains(edge)).cloned().unwrap_or_else(any))
+    };
+    let Some(lengths) = &values.lengths else { return scalar(edge) };
+    let length = LENGTHS[round % LENGTHS.len()].clamp(*lengths.start(), *lengths.end());
+    Datum::list((0..length).map(|index| scalar(if round % 2 == 0 { 8 } else { round + index })))
+}
+
+/// The result, and what each argument holds afterwards.
+fn run(machine: &mut Machine, loaded: &Loaded, given: &[Datum]) -> Result<(Datum, Vec<Datum>)> {
+    let (mut given, mut length, mut passed, mut visible) = (given.iter(), 0, Vec::new(), Vec::new());
+    for parameter in &loaded.entry.parameters {
+        if parameter.role == Role::Length {
+            passed.push(machine.import(&Datum::int(length), parameter)?);
+        } else if let Some(datum) = given.next() {
+            length = members(datum).len();
+            passed.push(machine.import(&as_taken(datum, parameter, loaded), parameter)?);
+            visible.extend(passed.last().copied());
+        }
+    }
+    let result = machine.call(loaded.entry.function, &passed)?;
+    let result = loaded.language.present(machine.export(result)?);
+    let after = visible.into_iter().map(|value| Ok(loaded.language.present(machine.export(value)?)));
+    Ok((result, after.collect::<Result<_>>()?))
+}
+
+fn as_taken(datum: &Datum, parameter: &Parameter, loaded: &Loaded) -> Datum {
+    let is_text = parameter.class.is_some_and(|class| matches!(loaded.program[class].form, Form::Text(_)));
+    let letter = |unit: &Datum| u8::try_from(unit.as_int()?).ok().map(char::from);
+    match is_text || parameter.role == Role::Terminated {
+        true => Datum::text(&members(datum).iter().filter_map(letter).collect::<String>()),
+        false => datum.clone(),
+    }
+}
+
+fn members(datum: &Datum) -> Vec<Datum> {
+    match datum {
+        Datum::List(_, members) | Datum::Tuple(members) => members.clone(),
+        Datum::Record(_, fields) => fields.iter().map(|(_, value)| value.clone()).collect(),
+        Datum::Text(_, units) => units.iter().map(|&unit| Datum::int(unit)).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn case(module: &Module, given: &[Datum], outcome: Option<(Datum, Vec<Datum>)>) -> Option<Case> {
+    let entry = &module.functions[module.entry];
+    let (mut arguments, mut written) = (Vec::new(), Vec::new());
+    for (index, datum) in given.iter().enumerate() {
+        let parameter = &module[*entry.parameters.get(arguments.len())?];
+        if let Some((_, after)) = outcome.as_ref().filter(|_| parameter.is_written && parameter.ty.is_array()) {
+            written.push((arguments.len(), literal(&after[index], &parameter.ty)?));
+        }
+        arguments.push(literal(datum, &parameter.ty)?);
+        arguments
+            .extend(parameter.length.and_then(|length| literal(&Datum::int(members(datum).len()), &module[length].ty)));
+    }
+    let ending = match outcome {
+        None => Ending::Trap,
+        Some(_) if entry.result == Ty::Unit => Ending::Return(None, written),
+        Some((result, _)) => Ending::Return(Some(literal(&result, &entry.result)?), written),
+    };
+    Some(Case { arguments, ending })
+}
+
+fn literal(datum: &Datum, ty: &Ty) -> Option<Expr> {
+    let all = members(datum);
+    Some(match (datum, ty) {
+        (Datum::Scalar(Scalar::Bool(value)), _) => Expr::bool(*value),
+        (Datum::Scalar(Scalar::Int(value)), Ty::Int(int)) => {
+            let is_pattern = *value > IBig::ZERO && !IntType::U16.holds(value);
+            Expr::literal(int.wrap(value), if is_pattern { Radix::Hex(1) } else { Radix::Decimal }, *int)
+        }
+        (_, Ty::Array(element, _)) => {
+            let elements = all.iter().map(|own| literal(own, element)).collect::<Option<_>>()?;
+            Expr::new(Op::List, elements, ty.clone())
+        }
+        (_, Ty::Tuple(types)) if types.len() == all.len() => Expr::new(
+            Op::Tuple,
+            all.iter().zip(types).map(|(own, ty)| literal(own, ty)).collect::<Option<_>>()?,
+            ty.clone(),
+        ),
+        _ => return None,
+    })
+}

@@ -1,0 +1,78 @@
+//! Passes lengths beside arrays, for languages whose arrays do not know them.
+
+use super::cannot;
+use super::form::{Expr, Head, Module, Op, Place, Statement, Ty, Var};
+use super::names::JOINT;
+use super::range::Range;
+use super::target::Machine;
+use super::walk::{each_block_mut, each_expr, each_expr_mut};
+use crate::failure::Result;
+use crate::source::Span;
+
+pub fn pass(module: &mut Module, machine: &Machine) -> Result<()> {
+    module.each_body(|module, body| {
+        each_block_mut(body, &mut |block| block.iter_mut().for_each(|statement| count(module, machine, statement)))
+    });
+    while let Some(array) = unmeasured(module) {
+        if module[array].place != Place::Parameter {
+            return Err(cannot(Span::NONE, "an array whose length is not constant, to this language,"));
+        }
+        let parameters = module.functions.iter().map(|function| &function.parameters).find(|all| all.contains(&array));
+        let is_alone = parameters.is_some_and(|all| all.iter().filter(|&&own| module[own].ty.is_array()).count() == 1);
+        let name = if is_alone { "len".to_owned() } else { format!("{}{JOINT}len", module[array].name) };
+        let length = module.declare(&name, Ty::Int(machine.size), Place::Parameter);
+        (module[length].range, module[array].length) = (Range::new(0, machine.longest()), Some(length));
+    }
+    let parameters: Vec<Vec<Var>> = module.functions.iter().map(|function| function.parameters.clone()).collect();
+    module.each_body(|module, body| {
+        let length = |array: &Expr| match (&array.ty, array.variable().and_then(|array| module[array].length)) {
+            (_, Some(length)) => module.read(length),
+            (Ty::Array(_, length), _) => Expr::number(length.unwrap_or(0), machine.size),
+            _ => Expr::number(0, machine.size),
+        };
+        each_expr_mut(body, &mut |expr| match expr.op {
+            Op::Length => *expr = length(&expr.operands[0]),
+            Op::Call(callee) => {
+                for (at, _) in
+                    parameters[callee].iter().enumerate().rev().filter(|(_, own)| module[**own].length.is_some())
+                {
+                    expr.operands.insert(at + 1, length(&expr.operands[at]));
+                }
+            }
+            _ => {}
+        })
+    });
+    for (index, all) in parameters.into_iter().enumerate() {
+        module.functions[index].parameters =
+            all.into_iter().flat_map(|own| [Some(own), module[own].length]).flatten().collect();
+    }
+    Ok(())
+}
+
+/// Turns a loop over elements into one over indices.
+fn count(module: &mut Module, machine: &Machine, statement: &mut Statement) {
+    let Statement::Loop(_, head, body) = statement else { return };
+    let Head::Each(element, array) = head.clone() else { return };
+    let index = module.declare("i", Ty::Int(machine.size), Place::Local);
+    body.insert(0, Statement::Let(element, Some(array.clone().element(module.read(index)))));
+    *head =
+        Head::Count(index, Expr::number(0, machine.size), Expr::new(Op::Length, vec![array], Ty::Int(machine.size)));
+}
+
+/// An array whose length is needed, and not yet at hand.
+fn unmeasured(module: &Module) -> Option<Var> {
+    let mut needed = Vec::new();
+    for function in module.callees_first().0 {
+        each_expr(&module.functions[function].body, &mut |expr| match expr.op {
+            Op::Length => needed.extend(expr.operands[0].variable()),
+            Op::Call(callee) => {
+                let pairs = module.functions[callee].parameters.iter().zip(&expr.operands);
+                needed.extend(
+                    pairs.filter(|(own, _)| module[**own].length.is_some()).filter_map(|pair| pair.1.variable()),
+                );
+            }
+            _ => {}
+        });
+    }
+    needed.into_iter().find(|&array| matches!(module[array].ty, Ty::Array(_, None)) && module[array].length.is_none())
+}

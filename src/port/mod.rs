@@ -1,0 +1,175 @@
+//! `port`: a function in another language, with the proof that it is the same.
+//!
+//! 1. `reduce` brings the IR down to the `form`, a small language that every target can write.
+//! 2. `jumps` and `tidy` make it read well, and `flow` finds the range of every value.
+//! 3. `agree`, `expand` and `carry` fit it to the target's types and operations.
+//! 4. A [`Printer`] writes it, and its text is read back and compared with the source. Nothing else is trusted.
+
+mod agree;
+mod bits;
+pub mod build;
+mod carry;
+pub mod cases;
+pub mod code;
+mod expand;
+mod flow;
+pub mod form;
+mod idioms;
+mod jumps;
+mod lengths;
+pub mod names;
+pub mod range;
+mod reduce;
+pub mod target;
+mod text;
+mod tidy;
+mod types;
+mod usage;
+pub mod walk;
+pub mod write;
+
+pub use target::Printer;
+
+use crate::diagnostic::Diagnostic;
+use crate::engine::{Source, guarded};
+use crate::failure::{Failure, Outcome, Result};
+use crate::lang::Language;
+use crate::source::Span;
+use crate::verify::{self, Comparison, Coverage, Query, Subject, Verdict};
+use form::{Module, Ty};
+use std::time::Instant;
+
+pub struct Request {
+    pub subject: Subject,
+    pub target: &'static dyn Language,
+    /// The name of the file that it goes to, without its extension, if that is known.
+    pub stem: Option<String>,
+    pub wants_tests: bool,
+}
+
+#[derive(Clone)]
+pub struct Port {
+    pub source: String,
+    pub function: String,
+    /// The name and text of the test file.
+    pub tests: Option<(String, String)>,
+    /// Whether the proof compares bits, since the target has no unsigned types.
+    pub by_bits: bool,
+    /// Never a difference.
+    pub comparison: Comparison,
+}
+
+/// `drafted` is told of a port before its proof starts, in case that never ends.
+pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::result::Result<Port, Diagnostic> {
+    let target = request.target.info();
+    let printer = request.target.printer().ok_or_else(|| cannot(Span::NONE, format!("to {}", target.title)))?;
+    let start = Instant::now();
+    guarded(&query.settings.limits, || {
+        let (loaded, inputs) = verify::inputs(&request.subject, query)?;
+        let span = loaded.program[loaded.entry.function].span;
+        let draft = |checks_bounds: bool| {
+            let (mut module, omits_checks) =
+                reduce::reduce(&loaded, &inputs, printer.machine(), checks_bounds, &query.settings.limits)?;
+            let by_bits = fit(&mut module, printer)?;
+            module.name = request.stem.clone().unwrap_or_else(|| module.functions[module.entry].name.clone());
+            let tests = request.wants_tests.then(|| {
+                let cases = cases::record(&loaded, &inputs, &module, &query.settings.limits)?;
+                printer
+                    .tests(&module, &cases)
+                    .ok_or_else(|| Failure::unsupported(Span::NONE, format!("`--tests` for {}", target.title)))
+            });
+            let (source, function) = (printer.print(&module)?, module.functions[module.entry].name.clone());
+            let comparison = Comparison { verdict: Verdict::Unknown, coverage: Coverage::default(), difference: None };
+            Ok((Port { source, function, tests: tests.transpose()?, by_bits, comparison }, omits_checks))
+        };
+        let attempt = |checks_bounds: bool| {
+            let (mut port, omits_checks) =
+                draft(checks_bounds).map_err(|failure: Failure| loaded.diagnose(failure.at(span)))?;
+            drafted(&port);
+            let name = format!("port.{}", target.extensions[0]);
+            let ported = Subject::new(Source::named(&name, target.id, &port.source), Some(&port.function));
+            let query =
+                Query { bits: port.by_bits, timeout: query.timeout.saturating_sub(start.elapsed()), ..query.clone() };
+            port.comparison = verify::diff(&request.subject, &ported, &query)?;
+            Ok::<_, Diagnostic>((port, omits_checks))
+        };
+        // Most indices are within bounds for reasons that only the proof sees, so checks are added when it asks.
+        let port = match attempt(false)? {
+            (port, true) if port.comparison.verdict != Verdict::Proved => attempt(true)?.0,
+            (port, _) => port,
+        };
+        match &port.comparison.difference {
+            None => Ok(port),
+            Some(difference) => Err(loaded.diagnose(refusal(difference, span))),
+        }
+    })
+}
+
+/// Also says whether the entry takes or gives unsigned values that the target keeps in signed types.
+fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
+    let machine = printer.machine();
+    let settle = |module: &mut Module| {
+        tidy::tidy(module, machine);
+        usage::mark(module);
+        flow::analyse(module, machine);
+    };
+    jumps::simplify(module);
+    (0..3).for_each(|_| settle(module));
+    agree::agree(module, machine);
+    idioms::find_rotations(module, printer);
+    expand::expand(module, printer);
+    (0..2).for_each(|_| settle(module));
+    let by_bits = !machine.has_unsigned && note_unsigned(module);
+    note_types(module, machine);
+    carry::carry(module, machine)?;
+    if !machine.has_lengths {
+        lengths::pass(module, machine)?;
+    }
+    usage::mark(module);
+    names::assign(module, printer.naming());
+    Ok(by_bits)
+}
+
+/// The entry's parameters and result, with their integer types.
+fn signature(module: &Module) -> Vec<(String, crate::ir::IntType)> {
+    let entry = &module.functions[module.entry];
+    let parameters = entry.parameters.iter().map(|&own| (module[own].name.clone(), &module[own].ty));
+    let all = parameters.chain(entry.result.members().iter().map(|ty| ("the result".to_owned(), ty)));
+    let named = |name: String, ty: &Ty| if ty.is_array() { format!("each element of {name}") } else { name };
+    let mut all: Vec<_> = all.filter_map(|(name, ty)| Some((named(name, ty), ty.element().int()?))).collect();
+    all.dedup();
+    all
+}
+
+fn note_unsigned(module: &mut Module) -> bool {
+    let mut unsigned: Vec<String> =
+        signature(module).into_iter().filter(|(_, ty)| !ty.signed).map(|(name, _)| name).collect();
+    unsigned.dedup();
+    let note = format!("Unsigned, and carried in the bits of the signed type: {}.", unsigned.join(", "));
+    module.functions[module.entry].notes.extend((!unsigned.is_empty()).then_some(note));
+    !unsigned.is_empty()
+}
+
+/// Says what the parameters hold, where the target's types do not.
+fn note_types(module: &mut Module, machine: &target::Machine) {
+    let is_untold =
+        |ty: crate::ir::IntType| ty.name.is_empty() && (machine.is_unlimited() || machine.carrier(ty) != Some(ty));
+    let untold = signature(module).into_iter().filter(|(name, ty)| is_untold(*ty) && !name.ends_with("the result"));
+    let untold: Vec<String> = untold.map(|(name, ty)| format!("{name} fits {ty}")).collect();
+    module.functions[module.entry]
+        .notes
+        .extend((!untold.is_empty()).then(|| format!("Assumes that {}.", untold.join(", "))));
+}
+
+fn refusal(difference: &verify::Difference, span: Span) -> Failure {
+    let input = code::list(difference.input.iter().map(|(name, value)| format!("{name} = {value:.60}")));
+    let [left, right] = [&difference.left, &difference.right]
+        .map(|side| side.as_ref().map_or_else(|failure| failure.outcome().to_string(), |value| format!("{value:.60}")));
+    let message = format!("no port was written: on {input} the source gives {left}, and its translation {right}");
+    Failure::new(Outcome::Unsupported, span, message).help("`--range` and `--len` can leave such inputs out")
+}
+
+/// `what` is a noun phrase, such as "a tuple as a parameter".
+pub fn cannot(span: Span, what: impl std::fmt::Display) -> Failure {
+    Failure::unsupported(span, format!("porting {what}"))
+}

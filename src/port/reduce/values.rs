@@ -1,0 +1,335 @@
+//! What an expression of the source comes to, and how that is kept in variables.
+
+use super::{Part, Reducer, Sink, Slot, cannot};
+use crate::failure::Result;
+use crate::ir::{self, IntOp, LocalId, Type};
+use crate::port::form::{Expr, Op, Overflow, Place, Statement, Ty, Var};
+use crate::port::range::Range;
+use crate::port::walk::disturbs;
+use crate::source::Span;
+
+#[derive(Debug, Clone)]
+pub enum Value {
+    /// Also what is unset or null.
+    Nothing,
+    /// An integer or boolean; or a pointer to one variable, as that variable.
+    Scalar(Expr),
+    View(Box<View>),
+    /// A tuple or struct, or a pointer to one.
+    Group(Vec<Value>),
+}
+
+/// An array, a slice of one, or a pointer into one.
+#[derive(Debug, Clone)]
+pub struct View {
+    pub array: Var,
+    pub offset: Expr,
+    /// `None` is the array's own end.
+    pub end: Option<Expr>,
+}
+
+impl Value {
+    pub fn exprs(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Value::Nothing => Vec::new(),
+            Value::Scalar(expr) => vec![expr],
+            Value::View(view) => [&mut view.offset].into_iter().chain(&mut view.end).collect(),
+            Value::Group(members) => members.iter_mut().flat_map(Value::exprs).collect(),
+        }
+    }
+
+    pub fn scalar(self, span: Span) -> Result<Expr> {
+        if let Value::Scalar(expr) = self {
+            Ok(expr)
+        } else {
+            Err(cannot(span, "this use of what is no integer or boolean"))
+        }
+    }
+
+    pub fn view(self, span: Span) -> Result<View> {
+        if let Value::View(view) = self { Ok(*view) } else { Err(cannot(span, "this use of a reference")) }
+    }
+}
+
+impl From<View> for Value {
+    fn from(view: View) -> Value {
+        Value::View(Box::new(view))
+    }
+}
+
+impl Reducer<'_> {
+    pub(super) fn whole(&self, array: Var) -> View {
+        View { array, offset: self.position(0), end: None }
+    }
+
+    pub(super) fn position(&self, value: usize) -> Expr {
+        Expr::number(value, self.machine.position())
+    }
+
+    pub(super) fn end(&self, view: &View) -> Expr {
+        match (&view.end, &self.module[view.array].ty) {
+            (Some(end), _) => end.clone(),
+            (None, Ty::Array(_, Some(length))) => self.position(*length),
+            _ => Expr::new(Op::Length, vec![self.module.read(view.array)], Ty::Int(self.machine.position())),
+        }
+    }
+
+    pub(super) fn length(&self, view: &View) -> Expr {
+        self.moved(IntOp::Sub, self.end(view), view.offset.clone())
+    }
+
+    /// A sum or difference that is a position in an array.
+    pub(super) fn moved(&self, op: IntOp, from: Expr, by: Expr) -> Expr {
+        let ty = self.machine.position();
+        match (from.value(), by.value()) {
+            _ if by.is(0) => from,
+            _ if from.is(0) && op == IntOp::Add => by,
+            _ if op == IntOp::Sub && matches!(from.op, Op::Int(IntOp::Add, _)) && from.operands[0].same(&by) => {
+                from.operands[1].clone()
+            }
+            _ if op == IntOp::Add
+                && matches!(by.uncast().op, Op::Int(IntOp::Sub, Overflow::Never))
+                && by.uncast().operands[1].same(&from) =>
+            {
+                by.uncast().operands[0].clone()
+            }
+            (Some(a), Some(b)) if op == IntOp::Add && ty.holds(&(a + b)) => Expr::number(a + b, ty),
+            (Some(a), Some(b)) if op == IntOp::Sub && ty.holds(&(a - b)) => Expr::number(a - b, ty),
+            _ => Expr::apply(op, Overflow::Never, vec![from, by], ty),
+        }
+    }
+
+    /// The values of operands that run in order: what a later one would change is first put in a temporary.
+    pub(super) fn in_order(&mut self, operands: &[&ir::Expr]) -> Result<Vec<Value>> {
+        let mut values = Vec::new();
+        for operand in operands {
+            values.push((self.value(operand)?, self.out.len()));
+        }
+        for ((value, at), operand) in values.iter_mut().zip(operands).rev() {
+            if !is_alias(value, &operand.ty) {
+                value.exprs().into_iter().for_each(|expr| self.protect(expr, *at));
+            }
+        }
+        Ok(values.into_iter().map(|(value, _)| value).collect())
+    }
+
+    /// Keeps the value that an expression had before the statements from `at` on.
+    pub(super) fn protect(&mut self, expr: &mut Expr, at: usize) {
+        if disturbs(&self.module, &self.out[at..], expr) {
+            let temporary = self.module.declare("", expr.ty.clone(), Place::Local);
+            let value = std::mem::replace(expr, self.module.read(temporary));
+            self.out.insert(at, Statement::Let(temporary, Some(value)));
+        }
+    }
+
+    pub(super) fn snapshot(&mut self, mut value: Value) -> Value {
+        for expr in value.exprs() {
+            if !self.is_fixed(expr) {
+                *expr = self.hold("", expr.clone());
+            }
+        }
+        value
+    }
+
+    fn is_fixed(&self, expr: &Expr) -> bool {
+        self.module.is_constant(expr) || expr.uncast().op == Op::Length
+    }
+
+    pub(super) fn blank(&mut self, ty: &Type, span: Span) -> Result<Value> {
+        let members: Vec<&Type> = match ty {
+            Type::Tuple(members) => members.iter().collect(),
+            Type::Struct(class) => self.loaded.program[*class].fields.iter().map(|field| &field.ty).collect(),
+            Type::Bool | Type::Int(_) | Type::Integer => return Ok(Value::Scalar(Expr::zero(&self.ty(ty, span)?))),
+            Type::Array(..) => return Ok(self.new_array(Expr::zero(&self.ty(ty, span)?))),
+            _ => return Ok(Value::Nothing),
+        };
+        members.into_iter().map(|member| self.blank(member, span)).collect::<Result<_>>().map(Value::Group)
+    }
+
+    pub(super) fn new_array(&mut self, value: Expr) -> Value {
+        let array = self.module.declare("", value.ty.clone(), Place::Local);
+        self.emit(Statement::Let(array, Some(value)));
+        self.whole(array).into()
+    }
+
+    /// Makes the variables of a local, with this value.
+    pub(super) fn bind(&mut self, local: LocalId, value: Value, span: Span) -> Result<()> {
+        let declared = &self.function()[local];
+        let value = self.variables(local, &declared.name, &declared.ty, value, span)?;
+        self.frame.locals.insert(local, value);
+        Ok(())
+    }
+
+    fn variables(&mut self, local: LocalId, name: &str, ty: &Type, value: Value, span: Span) -> Result<Value> {
+        let is_changed = self.frame.changed.contains(&local);
+        let part = |suffix: &str| if name.is_empty() { String::new() } else { format!("{name}\0{suffix}") };
+        Ok(match value {
+            _ if is_alias(&value, ty) && is_changed => {
+                return Err(cannot(span, "a pointer that moves between variables"));
+            }
+            _ if is_alias(&value, ty) => value,
+            Value::Nothing => value,
+            Value::Scalar(expr) if name.is_empty() && !is_changed && self.is_fixed(&expr) => Value::Scalar(expr),
+            Value::Scalar(expr) => {
+                let expr = match self.ty(ty, span) {
+                    Ok(Ty::Int(int)) => expr.cast(int),
+                    _ => expr,
+                };
+                Value::Scalar(self.hold(name, expr))
+            }
+            Value::View(mut view) => {
+                let is_new = self.module[view.array].name.is_empty() && self.module[view.array].place == Place::Local;
+                if ty.is_aggregate() && !is_new {
+                    *view = self.copy(&view, span)?.view(span)?;
+                }
+                if ty.is_aggregate() || is_new {
+                    self.module[view.array].name = name.to_owned();
+                }
+                if self.is_needed(local, Part::End) {
+                    view.end = Some(self.end(&view));
+                }
+                let needs_offset = self.is_needed(local, Part::Offset) || !self.is_fixed(&view.offset);
+                if needs_offset {
+                    view.offset = self.hold_position(&part("at"), view.offset.clone());
+                }
+                if let Some(end) =
+                    view.end.clone().filter(|end| self.is_needed(local, Part::End) || !self.is_fixed(end))
+                {
+                    view.end = Some(self.hold_position(&part("end"), end));
+                }
+                Value::View(view)
+            }
+            Value::Group(members) => {
+                let member = |(index, member)| {
+                    let (suffix, ty) = match ty {
+                        Type::Struct(class)
+                            if let Some(field) = self.loaded.program[*class].fields.get::<usize>(index) =>
+                        {
+                            (field.name.to_string(), &field.ty)
+                        }
+                        Type::Tuple(types) if let Some(ty) = types.get::<usize>(index) => (index.to_string(), ty),
+                        _ => (index.to_string(), &Type::Any),
+                    };
+                    self.variables(local, &part(&suffix), ty, member, span)
+                };
+                Value::Group(members.into_iter().enumerate().map(member).collect::<Result<_>>()?)
+            }
+        })
+    }
+
+    fn hold_position(&mut self, name: &str, value: Expr) -> Expr {
+        let variable = self.module.declare(name, Ty::Int(self.machine.position()), Place::Local);
+        self.emit(Statement::Let(variable, Some(value)));
+        self.module.read(variable)
+    }
+
+    pub(super) fn is_needed(&self, local: LocalId, part: Part) -> bool {
+        let is_in_group = matches!(self.function()[local].ty, Type::Struct(_) | Type::Tuple(_));
+        is_in_group && self.frame.changed.contains(&local)
+            || self.frame.function.is_some_and(|function| self.needs.contains(&(function, local, part)))
+    }
+
+    pub(super) fn copy(&mut self, view: &View, span: Span) -> Result<Value> {
+        let (array, length) = (self.module.read(view.array), self.length(view));
+        let ty =
+            Ty::Array(Box::new(array.ty.element().clone()), length.value().and_then(|length| length.try_into().ok()));
+        if !view.offset.is(0) || view.end.is_some() && self.module[view.array].place != Place::Parameter {
+            return Err(cannot(span, "a copy of part of an array"));
+        }
+        Ok(self.new_array(Expr::new(Op::Copy, vec![array], ty)))
+    }
+
+    pub(super) fn assign(&mut self, place: Expr, value: Expr) {
+        if !place.same(&value) {
+            place.root().into_iter().for_each(|root| self.module[root].is_written = true);
+            self.emit(Statement::Assign(place, value));
+        }
+    }
+
+    /// Stores to the variables of `place`, which belong to `local` if it is given.
+    pub(super) fn store(&mut self, place: &Value, value: Value, local: Option<LocalId>, span: Span) -> Result<()> {
+        match (place, value) {
+            (_, Value::Nothing) => {}
+            (Value::Scalar(place), Value::Scalar(value)) => self.assign(place.clone(), value),
+            (Value::Group(places), value @ Value::Group(_)) => {
+                let Value::Group(values) = self.snapshot(value) else { return Ok(()) };
+                places.iter().zip(values).try_for_each(|(place, value)| self.store(place, value, local, span))?;
+            }
+            (Value::View(place), Value::View(view)) if place.array == view.array => {
+                let (old_end, mut end, at) = (self.end(place), self.end(&view), self.out.len());
+                let moves = [!place.offset.same(&view.offset), !old_end.same(&end)];
+                if let (Some(function), Some(local)) = (self.frame.function, local) {
+                    let parts = [Part::Offset, Part::End].into_iter().zip(moves).filter(|(_, moves)| *moves);
+                    self.needs.extend(parts.map(|(part, _)| (function, local, part)));
+                }
+                if moves[0] && place.offset.variable().is_none() || moves[1] && old_end.variable().is_none() {
+                    return Err(cannot(span, "this change to a slice"));
+                }
+                self.assign(place.offset.clone(), view.offset);
+                if moves[1] {
+                    self.protect(&mut end, at);
+                    self.assign(old_end, end);
+                }
+            }
+            _ => return Err(cannot(span, "a reference that points into more than one array")),
+        }
+        Ok(())
+    }
+
+    /// The value that the statements of `work` leave in the sink that it is given.
+    pub(super) fn capture(&mut self, work: impl FnOnce(&mut Self, Sink) -> Result<()>) -> Result<Value> {
+        let (at, sink) = (self.out.len(), Sink::Slot(self.slots.len()));
+        self.slots.push(Slot { value: Value::Nothing, declared: Vec::new() });
+        work(self, sink)?;
+        let Some(Slot { value, declared }) = self.slots.pop() else { return Ok(Value::Nothing) };
+        let declare = |variable: Var| Statement::Let(variable, Some(Expr::zero(&self.module[variable].ty)));
+        self.out.splice(at..at, declared.into_iter().map(declare));
+        Ok(value)
+    }
+
+    pub(super) fn fill_slot(&mut self, slot: usize, value: Value, span: Span) -> Result<()> {
+        let mut place = std::mem::replace(&mut self.slots[slot].value, Value::Nothing);
+        self.make_room(slot, &mut place, &value);
+        self.store(&place, value, None, span)?;
+        self.slots[slot].value = place;
+        Ok(())
+    }
+
+    fn make_room(&mut self, slot: usize, place: &mut Value, value: &Value) {
+        let position = Ty::Int(self.machine.position());
+        let mut declare = |ty: &Ty| {
+            let variable = self.module.declare("", ty.clone(), Place::Local);
+            self.slots[slot].declared.push(variable);
+            self.module.read(variable)
+        };
+        match (&mut *place, value) {
+            (Value::Nothing, Value::Scalar(expr)) => *place = Value::Scalar(declare(&expr.ty)),
+            (Value::Nothing, Value::View(view)) => {
+                *place = View { array: view.array, offset: declare(&position), end: Some(declare(&position)) }.into()
+            }
+            (Value::Nothing, Value::Group(members)) => {
+                *place = Value::Group(vec![Value::Nothing; members.len()]);
+                self.make_room(slot, place, value);
+            }
+            (Value::Group(places), Value::Group(members)) => {
+                places.iter_mut().zip(members).for_each(|(place, member)| self.make_room(slot, place, member))
+            }
+            // The branches may give positions and plain integers, so the variable takes the wider type.
+            (Value::Scalar(held), Value::Scalar(expr))
+                if let (Some(variable), Ty::Int(int)) = (held.variable(), &expr.ty) =>
+            {
+                if !Range::of(*int).fits(held.int()) {
+                    let range = Range::of(*int).join(&held.range);
+                    (self.module[variable].ty, self.module[variable].range) = (Ty::Int(range.window()), range);
+                    *held = self.module.read(variable);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Whether the value is a pointer that stands for the variables that it points to.
+pub fn is_alias(value: &Value, ty: &Type) -> bool {
+    matches!(ty, Type::Pointer(_)) && matches!(value, Value::Scalar(_) | Value::Group(_))
+}

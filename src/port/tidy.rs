@@ -1,0 +1,294 @@
+//! Rewrites statements as a person would have them: without the temporaries and jumps that reducing left behind.
+
+use super::form::{Block, Expr, Head, Module, Op, Place, Statement, Var};
+use super::target::Machine;
+use super::walk::{assigns, disturbs, each_block_mut, each_expr_mut, last, leaves, mentions, substitute};
+use super::{idioms, usage};
+
+/// Each round settles one more link in a chain of temporaries that crosses blocks.
+const MOST_ROUNDS: usize = 12;
+
+pub fn tidy(module: &mut Module, machine: &Machine) {
+    module.each_body(|module, body| {
+        for _ in 0..MOST_ROUNDS {
+            let before = body.clone();
+            each_expr_mut(body, &mut idioms::simplify);
+            usage::remove_dead_stores(module, body);
+            let mut tidier = Tidier { module, machine };
+            tidier.block(body, true);
+            body.pop_if(|last| *last == Statement::Return(None));
+            if *body == before {
+                break;
+            }
+        }
+        each_block_mut(body, &mut space);
+    });
+}
+
+/// A blank line stands only between statements.
+fn space(block: &mut Block) {
+    block.dedup_by(|next, previous| *next == Statement::Blank && *previous == Statement::Blank);
+    block.pop_if(|last| *last == Statement::Blank);
+    if block.first() == Some(&Statement::Blank) {
+        block.remove(0);
+    }
+}
+
+struct Tidier<'a> {
+    module: &'a mut Module,
+    machine: &'a Machine,
+}
+
+impl Tidier<'_> {
+    fn block(&mut self, block: &mut Block, is_whole_body: bool) {
+        for statement in block.iter_mut() {
+            statement.parts_mut().1.into_iter().for_each(|inner| self.block(inner, false));
+        }
+        let mut at = 0;
+        while at < block.len() {
+            let changed = self.branch(block, at)
+                || self.repeat(block, at, is_whole_body)
+                || self.declare_late(block, at)
+                || self.step_late(block, at)
+                || self.propagate(block, at)
+                || self.store_directly(block, at)
+                || self.reuse(block, at);
+            if leaves(&block[..block.len().min(at + 1)]) {
+                block.truncate(at + 1);
+            }
+            at += usize::from(!changed);
+        }
+    }
+
+    fn is_temporary(&self, variable: Var) -> bool {
+        self.module[variable].name.is_empty() && !self.module[variable].ty.is_array()
+    }
+
+    fn has_effects(&self, expr: &Expr) -> bool {
+        expr.any(&|part| matches!(part.op, Op::Call(callee) if self.module.functions[callee].has_effects))
+    }
+
+    fn branch(&self, block: &mut Block, at: usize) -> bool {
+        let Statement::If(condition, then, otherwise) = &mut block[at] else { return false };
+        let replacement = match (&condition.op, &mut then[..], &mut otherwise[..]) {
+            (Op::Bool(holds), ..) => std::mem::take(if *holds { then } else { otherwise }),
+            (_, [], []) => condition.must_run().then(|| Statement::Evaluate(condition.clone())).into_iter().collect(),
+            (_, [], _) => vec![Statement::If(condition.clone().negated(), std::mem::take(otherwise), Vec::new())],
+            (_, [Statement::Assign(place, a)], [Statement::Assign(other, b)])
+                if self.machine.has_select
+                    && place.variable().is_some_and(|variable| self.is_temporary(variable))
+                    && place.op == other.op
+                    && ![&*a, &*b].iter().any(|value| self.has_effects(value) || value.op == Op::Select) =>
+            {
+                let choice = Expr::new(Op::Select, vec![condition.clone(), a.clone(), b.clone()], place.ty.clone());
+                vec![Statement::Assign(place.clone(), choice)]
+            }
+            (
+                _,
+                [.., Statement::Return(_) | Statement::Trap(_) | Statement::Break(_) | Statement::Continue(_)],
+                [_, ..],
+            ) => {
+                let first = Statement::If(condition.clone(), std::mem::take(then), Vec::new());
+                [first].into_iter().chain(std::mem::take(otherwise)).collect()
+            }
+            (_, _, [Statement::Trap(_) | Statement::Break(_)]) => {
+                let first = Statement::If(condition.clone().negated(), std::mem::take(otherwise), Vec::new());
+                [first].into_iter().chain(std::mem::take(then)).collect()
+            }
+            _ => return false,
+        };
+        block.splice(at..=at, replacement);
+        true
+    }
+
+    /// Moves a loop's first test into its head, also from `while (n--)` if nothing reads `n` afterwards.
+    fn repeat(&self, block: &mut Block, at: usize, is_whole_body: bool) -> bool {
+        let (before, [Statement::Loop(label, head, body), later @ ..]) = block.split_at_mut(at) else { return false };
+        if body.pop_if(|last| *last == Statement::Continue(*label)).is_some() {
+            return true;
+        }
+        let stops = |then: &Block, otherwise: &Block| *then == [Statement::Break(*label)] && otherwise.is_empty();
+        let (test, at) = match (&*head, &body[..]) {
+            (Head::Forever, [Statement::If(stop, then, otherwise), ..]) if stops(then, otherwise) => (stop.clone(), 0),
+            (
+                Head::Forever,
+                [
+                    Statement::Let(old, Some(read)),
+                    Statement::Assign(place, next),
+                    Statement::If(stop, then, otherwise),
+                    ..,
+                ],
+            ) if stops(then, otherwise)
+                && read.op == place.op
+                && !next.must_run()
+                && let Some(counter) = place.variable()
+                && !stop.mentions(counter)
+                && mentions(later, counter) == 0
+                && (before.iter().any(|own| own.declared() == [counter])
+                    || is_whole_body && self.module[counter].place == Place::Parameter) =>
+            {
+                let mut test = stop.clone();
+                test.replace(*old, read);
+                (test, 2)
+            }
+            _ => return false,
+        };
+        body.remove(at);
+        *head = Head::While(test.negated());
+        true
+    }
+
+    /// Moves a declaration without a value to the first store, or into the only block that uses it.
+    fn declare_late(&self, block: &mut Block, at: usize) -> bool {
+        let Statement::Let(variable, None) = block[at] else { return false };
+        let uses = |statement: &Statement| mentions(std::slice::from_ref(statement), variable);
+        let Some(first) = (at + 1..block.len()).find(|&index| uses(&block[index]) > 0) else { return false };
+        let total = mentions(&block[first..], variable);
+        let is_near = block[at + 1..first].iter().all(|between| matches!(between, Statement::Let(_, None)));
+        match &mut block[first] {
+            Statement::Assign(place, value) if place.op == Op::Var(variable) => {
+                block[first] = Statement::Let(variable, Some(value.clone()));
+            }
+            // A value that lives from round to round must be declared outside the loop.
+            other => match other.parts_mut().1.into_iter().find(|inner| mentions(inner, variable) == total) {
+                Some(inner) if is_stored_first(inner, variable) => inner.insert(0, Statement::Let(variable, None)),
+                _ if is_near => return false,
+                _ => block.insert(first, Statement::Let(variable, None)),
+            },
+        }
+        block.remove(at);
+        true
+    }
+
+    /// `x = data[at++]` becomes `x = data[at]` and then the step.
+    fn step_late(&self, block: &mut Block, at: usize) -> bool {
+        let [Statement::Let(old, Some(read)), Statement::Assign(place, next), user, later @ ..] = &block[at..] else {
+            return false;
+        };
+        let Some(counter) = place.variable().filter(|&own| self.module[own].place != Place::Global) else {
+            return false;
+        };
+        let user = std::slice::from_ref(user);
+        let is_plain = self.is_temporary(*old)
+            && read.op == place.op
+            && matches!(user[0], Statement::Let(..) | Statement::Assign(..) | Statement::Evaluate(_))
+            && mentions(user, counter) == 0;
+        let is_needed = mentions(user, *old) + mentions(later, *old) > 0;
+        if !is_plain || !is_needed || disturbs(self.module, user, next) || self.has_effects(next) {
+            return false;
+        }
+        block.swap(at + 1, at + 2);
+        true
+    }
+
+    /// Puts a temporary's value where it is read.
+    fn propagate(&mut self, block: &mut Block, at: usize) -> bool {
+        let (Statement::Let(variable, Some(value)), later) = (&block[at], &block[at + 1..]) else { return false };
+        let uses = |statement: &Statement| mentions(std::slice::from_ref(statement), *variable) > 0;
+        let Some(end) = later.iter().rposition(uses).filter(|_| self.is_temporary(*variable)) else { return false };
+        let (own, inner) = later[end].parts();
+        let is_direct = !matches!(later[end], Statement::Loop(_, Head::While(_) | Head::Count(..), _))
+            && inner.iter().all(|block| mentions(block, *variable) == 0);
+        let is_simple = value.uncast().operands.is_empty() || value.uncast().op == Op::Length;
+        let is_once = is_direct && mentions(later, *variable) == 1;
+        let is_safe = if self.has_effects(value) {
+            is_once && end == 0 && own.iter().all(|expr| expr.uncast().operands.is_empty())
+        } else if value.must_run() {
+            let is_certain = |expr: &&Expr| always_reads(expr, *variable);
+            is_once && own.iter().any(is_certain) && later[..end].iter().all(|between| between.parts().1.is_empty())
+        } else {
+            is_once || is_simple
+        };
+        if !is_safe
+            || assigns(later, *variable)
+            || disturbs(self.module, &later[..end + usize::from(!is_direct)], value)
+        {
+            return false;
+        }
+        let (variable, value) = (*variable, value.clone());
+        block.remove(at);
+        substitute(&mut block[at..], variable, &value);
+        true
+    }
+
+    /// Branches that leave their value in a temporary store it where it is going, or return it.
+    fn store_directly(&mut self, block: &mut Block, at: usize) -> bool {
+        let Statement::Let(temporary, first) = block[at].clone() else { return false };
+        let uses = |statement: &Statement| mentions(std::slice::from_ref(statement), temporary) > 0;
+        let Some(end) = block.iter().rposition(uses).filter(|_| self.is_temporary(temporary)) else { return false };
+        let is_read = |value: &Expr| value.op == Op::Var(temporary);
+        let ends_in_branch = first.is_none() && end == at + 2 && is_only_stored_last(&block[at + 1..end], temporary);
+        match block[end].clone() {
+            Statement::Let(own, Some(value)) if is_read(&value) && self.module[own].ty == value.ty => {
+                block.remove(end);
+                block[at] = Statement::Let(own, first);
+                substitute(&mut block[at..], temporary, &self.module.read(own));
+            }
+            user @ (Statement::Assign(..) | Statement::Return(_))
+                if ends_in_branch && user.parts().0.last().is_some_and(|value| is_read(value.uncast())) =>
+            {
+                block.remove(end);
+                block.remove(at);
+                let mut branch = vec![block.remove(at)];
+                each_block_mut(&mut branch, &mut |inner| {
+                    if let Some(Statement::Assign(_, value)) = inner.pop_if(|last| stores(last, temporary)) {
+                        let mut user = [user.clone()];
+                        substitute(&mut user, temporary, &value);
+                        inner.extend(user);
+                    }
+                });
+                block.splice(at..at, branch);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// A variable that shadows another of its type becomes that one.
+    fn reuse(&mut self, block: &mut Block, at: usize) -> bool {
+        let Statement::Let(new, Some(value)) = block[at].clone() else { return false };
+        let declared = &self.module[new];
+        let is_alike = |old: &Var| (&self.module[*old].name, &self.module[*old].ty) == (&declared.name, &declared.ty);
+        let earlier = block[..at].iter().filter(|own| matches!(own, Statement::Let(..))).flat_map(Statement::declared);
+        let Some(&old) = earlier.rev().find(|old| is_alike(old)) else { return false };
+        if declared.name.is_empty() || declared.ty.is_array() || mentions(&block[at + 1..], old) > 0 {
+            return false;
+        }
+        self.module[old].range = declared.range.join(&self.module[old].range);
+        block[at] = Statement::Assign(self.module.read(old), value);
+        substitute(&mut block[at..], new, &self.module.read(old));
+        true
+    }
+}
+
+fn stores(statement: &Statement, variable: Var) -> bool {
+    matches!(statement, Statement::Assign(place, value) if place.op == Op::Var(variable) && !value.mentions(variable))
+}
+
+/// Whether the block stores to the variable on every path before it reads it.
+fn is_stored_first(block: &[Statement], variable: Var) -> bool {
+    match block.iter().find(|statement| mentions(std::slice::from_ref(statement), variable) > 0) {
+        Some(Statement::If(condition, then, otherwise)) => {
+            !condition.mentions(variable) && is_stored_first(then, variable) && is_stored_first(otherwise, variable)
+        }
+        Some(statement) => stores(statement, variable),
+        None => leaves(block),
+    }
+}
+
+/// Whether every path through the block ends with a store to the variable, which is not mentioned otherwise.
+fn is_only_stored_last(block: &[Statement], variable: Var) -> bool {
+    let [before @ .., end] = block else { return false };
+    mentions(before, variable) == 0
+        && match end {
+            Statement::If(condition, then, otherwise) => {
+                !condition.mentions(variable) && [then, otherwise].iter().all(|own| is_only_stored_last(own, variable))
+            }
+            _ => stores(end, variable) || matches!(last(block), Some(Statement::Trap(_))),
+        }
+}
+
+fn always_reads(expr: &Expr, variable: Var) -> bool {
+    let certain = if matches!(expr.op, Op::Select | Op::AndThen | Op::OrElse) { 1 } else { expr.operands.len() };
+    expr.op == Op::Var(variable) || expr.operands[..certain].iter().any(|operand| always_reads(operand, variable))
+}
