@@ -122,6 +122,10 @@ impl<'a> Machine<'a> {
         &self.printed
     }
 
+    pub fn global(&self, global: crate::ir::GlobalId) -> Value {
+        self.heap[ObjectId::of(global)].cells[0]
+    }
+
     pub fn heap(&self) -> &Heap {
         &self.heap
     }

@@ -5,7 +5,7 @@ use crate::ir::{ByteOrder, Count, IntOp, IntType, Rounding};
 use crate::port::Printer;
 use crate::port::cases::{Case, Ending};
 use crate::port::code::{Code, Level, Numerals, list, symbol};
-use crate::port::form::{Expr, Function, Module, Op, Overflow, Place, Statement, Ty, Var};
+use crate::port::form::{Expr, Function, Module, Op, Overflow, Ty, Var};
 use crate::port::names::{self, Naming};
 use crate::port::range::Range;
 use crate::port::target::{Bounds, Machine, Widths, is_basic};

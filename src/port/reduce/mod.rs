@@ -12,7 +12,7 @@ use super::form::{Block, Expr, INTEGER, Label, Module, Place, Statement, Ty, Var
 use super::target::Machine;
 use super::text::Text;
 use crate::engine::Loaded;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::ir::{self, ExprKind, FunctionId, GlobalId, IntType, LocalId, Type};
 use crate::limits::Limits;
 use crate::source::Span;
