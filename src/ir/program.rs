@@ -1,6 +1,7 @@
 //! Whole programs: functions, globals and classes.
 
 use super::{Expr, Type};
+use crate::failure::{Failure, Outcome};
 use crate::source::Span;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -14,6 +15,8 @@ pub struct Program {
     pub classes: Vec<Class>,
     /// What runs, in order, before the first call.
     pub startup: Vec<Startup>,
+    /// Whether the source has a handler for exceptions. None is modelled, so no trap is then known to end the program.
+    pub catches: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -128,6 +131,16 @@ numbered! {
     GlobalId: Program.globals => Global;
     ClassId: Program.classes => Class;
     LocalId: Function.locals => Local;
+}
+
+impl Program {
+    /// What a failure at run time means for the source.
+    pub fn unless_caught(&self, failure: Failure) -> Failure {
+        if !self.catches || failure.outcome != Outcome::Trap {
+            return failure;
+        }
+        Failure::unsupported(failure.span, format!("an exception that might be caught ({})", failure.message))
+    }
 }
 
 impl Local {

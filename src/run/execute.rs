@@ -11,7 +11,9 @@ impl Machine<'_> {
     /// Calls a function from outside the program.
     pub(super) fn run(&mut self, function: FunctionId, arguments: &[Value]) -> Result<Value> {
         let result = self.enter_from_outside(function, arguments).and_then(|()| self.run_frames());
-        let result = result.map_err(|failure| failure.at(self.user_span()).at(self.program[function].span));
+        let result = result.map_err(|failure| {
+            self.program.unless_caught(failure).at(self.user_span()).at(self.program[function].span)
+        });
         self.frames.clear();
         self.stack.clear();
         result

@@ -12,10 +12,10 @@ use crate::lang::shared::{Builder, Library};
 use crate::source::Span;
 use How::{Exact, Float, Int, Memory, Plain, Unsigned, Written};
 
-pub static LIBRARY: Library = Library::new(&[include_str!("library.bx")], "String");
-
-/// The last names of the packages that these classes are in.
-pub const PACKAGES: &[&str] = &["lang", "util", "math", "nio", "charset", "atomic"];
+pub static LIBRARY: Library = Library::new(
+    &[include_str!("library/core.bx"), include_str!("library/text.bx"), include_str!("library/buffers.bx")],
+    "String",
+);
 
 /// In a signature, `T` is the type that the class wraps, or each of `int` and `long`; `F` is each floating type; `A` is
 /// the type of the first argument, an array, and `E` that of its elements. A name with a dot is called on an object.
@@ -36,7 +36,7 @@ enum How {
     Float(FloatOp),
     Plain(Op),
     Memory(MemoryOp),
-    /// A function in `library.bx`. After its arguments it gets the width of the first integer among them.
+    /// A function in `library/`. After its arguments it gets the width of the first integer among them.
     Written(&'static str),
 }
 
@@ -78,6 +78,23 @@ static BUILTINS: &[Builtin] = &[
     row(WHOLE, "toUnsignedString", "T -> String", Written("unsigned_text")),
     row(WHOLE, "toHexString", "T -> String", Written("hex_text")),
     row(WHOLE, "toBinaryString", "T -> String", Written("binary_text")),
+    row(WHOLE, "toOctalString", "T -> String", Written("octal_text")),
+    row(WHOLE, "toUnsignedString", "T int -> String", Written("unsigned_text_in_radix")),
+    row("Integer", "parseInt", "String -> int", Written("parse_int")),
+    row("Integer", "parseInt", "String int -> int", Written("parse_int_in_radix")),
+    row("Integer", "parseUnsignedInt", "String int -> int", Written("parse_unsigned_int")),
+    row("Long", "parseLong", "String -> long", Written("parse_long")),
+    row("Long", "parseLong", "String int -> long", Written("parse_long_in_radix")),
+    row("Long", "parseUnsignedLong", "String int -> long", Written("parse_unsigned_long")),
+    row("Boolean", "hashCode", "boolean -> int", Written("boolean_hash")),
+    row("Double", "hashCode", "double -> int", Written("double_hash")),
+    row("Float", "hashCode", "float -> int", Written("float_bits")),
+    row("Character", "digit", "int int -> int", Written("digit")),
+    row("Character", "forDigit", "int int -> char", Written("for_digit")),
+    row("Character", "isDigit", "int -> boolean", Written("is_digit")),
+    row("Character", "charCount", "int -> int", Written("char_count")),
+    row("Character", "toCodePoint", "char char -> int", Written("to_code_point")),
+    row("Character", "isSurrogate", "char -> boolean", Written("is_surrogate")),
     row("Character", "isHighSurrogate", "char -> boolean", Written("is_high_surrogate")),
     row("Character", "isLowSurrogate", "char -> boolean", Written("is_low_surrogate")),
 
@@ -123,6 +140,9 @@ static BUILTINS: &[Builtin] = &[
     row("Arrays", "copyOf", "A int -> A", Written("copy_of")),
     row("Arrays", "copyOfRange", "A int int -> A", Written("copy_of_range")),
     row("Arrays", "equals", "A A -> boolean", Written("equal_elements")),
+    row("Arrays", "sort", "A -> void", Written("sort")),
+    row("Arrays", "binarySearch", "A E -> int", Written("binary_search")),
+    row("Arrays", "hashCode", "A -> int", Written("array_hash")),
     row("Objects", "requireNonNull", "A -> A", Written("not_null")),
     row("Objects", "checkIndex", "int int -> int", Written("check_index")),
     row("Objects", "checkFromIndexSize", "int int int -> int", Written("check_from_index_size")),
@@ -144,12 +164,18 @@ static BUILTINS: &[Builtin] = &[
     row("String", ".substring", "self int int -> String", Written("substring")),
     row("String", ".indexOf", "self char -> int", Written("index_of")),
     row("String", ".equals", "self String -> boolean", Written("equal_text")),
+    row("String", ".toUpperCase", "self -> String", Written("upper_case")),
+    row("String", ".toLowerCase", "self -> String", Written("lower_case")),
+    row("String", ".repeat", "self int -> String", Written("repeat")),
     row("String", ".hashCode", "self -> int", Written("string_hash")),
     row("String", ".getBytes", "self -> byte[]", Written("utf8_bytes")),
     row("String", ".getBytes", "self Charset -> byte[]", Written("bytes_in")),
     row("String", ".getBytes", "self String -> byte[]", Written("bytes_in")),
     row("StringBuilder", "new", "-> self", Written("new_builder")),
     row("StringBuilder", "new", "int -> self", Written("new_builder")),
+    row("StringBuilder", "new", "String -> self", Written("builder_of")),
+    row("StringBuilder", ".reverse", "self -> self", Written("reverse_text")),
+    row("StringBuilder", ".insert", "self int char -> self", Written("insert_char")),
     row("StringBuilder", ".append", "self char -> self", Written("append_char")),
     row("StringBuilder", ".append", "self long -> self", Written("append_integer")),
     row("StringBuilder", ".append", "self String -> self", Written("append")),
@@ -172,6 +198,21 @@ static BUILTINS: &[Builtin] = &[
     row("BigInteger", ".not", "self -> self", Int(|_| IntOp::Not)),
     row("BigInteger", ".shiftLeft", "self int -> self", Int(|_| IntOp::Shl(Count::Reversible))),
     row("BigInteger", ".shiftRight", "self int -> self", Int(|_| IntOp::Shr(Count::Reversible))),
+    row("BigInteger", "new", "String -> self", Written("parse_decimal")),
+    row("BigInteger", "new", "String int -> self", Written("parse_integer")),
+    row("BigInteger", "new", "byte[] -> self", Written("big_of_bytes")),
+    row("BigInteger", "new", "int byte[] -> self", Written("big_of_magnitude")),
+    row("BigInteger", ".intValueExact", "self -> int", Exact(Op::Convert)),
+    row("BigInteger", ".longValueExact", "self -> long", Exact(Op::Convert)),
+    row("BigInteger", ".min", "self self -> self", Int(|_| IntOp::Min)),
+    row("BigInteger", ".max", "self self -> self", Int(|_| IntOp::Max)),
+    row("BigInteger", ".sqrt", "self -> self", Int(|_| IntOp::Sqrt)),
+    row("BigInteger", ".bitLength", "self -> int", Written("big_bit_length")),
+    row("BigInteger", ".bitCount", "self -> int", Written("big_bit_count")),
+    row("BigInteger", ".testBit", "self int -> boolean", Written("test_bit")),
+    row("BigInteger", ".gcd", "self self -> self", Written("gcd")),
+    row("BigInteger", ".modPow", "self self self -> self", Written("mod_pow")),
+    row("BigInteger", ".toString", "self int -> String", Written("text_in_radix")),
     row("BigInteger", ".signum", "self -> int", Written("signum")),
     row("BigInteger", ".compareTo", "self self -> int", Plain(Op::Order)),
     row("BigInteger", ".equals", "self self -> boolean", Memory(MemoryOp::Equal)),
@@ -182,6 +223,20 @@ static BUILTINS: &[Builtin] = &[
     row("ByteBuffer", ".order", "self ByteOrder -> self", Written("set_order")),
     row("ByteBuffer", ".array", "self -> byte[]", Written("buffer_array")),
     row("ByteBuffer", ".position", "self -> int", Written("buffer_position")),
+    row("ByteBuffer", "wrap", "byte[] int int -> self", Written("wrap_part")),
+    row("ByteBuffer", ".position", "self int -> self", Written("set_position")),
+    row("ByteBuffer", ".limit", "self -> int", Written("buffer_limit")),
+    row("ByteBuffer", ".limit", "self int -> self", Written("set_limit")),
+    row("ByteBuffer", ".capacity", "self -> int", Written("capacity")),
+    row("ByteBuffer", ".flip", "self -> self", Written("flip")),
+    row("ByteBuffer", ".rewind", "self -> self", Written("rewind")),
+    row("ByteBuffer", ".clear", "self -> self", Written("clear")),
+    row("ByteBuffer", ".get", "self byte[] -> self", Written("get_bytes")),
+    row("ByteBuffer", ".put", "self byte[] -> self", Written("put_bytes")),
+    row("ByteBuffer", ".put", "self int byte -> self", Written("put_byte_at")),
+    row("ByteBuffer", ".putShort", "self int short -> self", Written("put_short_at")),
+    row("ByteBuffer", ".putInt", "self int int -> self", Written("put_int_at")),
+    row("ByteBuffer", ".putLong", "self int long -> self", Written("put_long_at")),
     row("ByteBuffer", ".remaining", "self -> int", Written("remaining")),
     row("ByteBuffer", ".hasRemaining", "self -> boolean", Written("has_remaining")),
     row("ByteBuffer", ".get", "self -> byte", Written("next_byte")),
@@ -215,7 +270,9 @@ pub fn has_class(class: &str) -> bool {
 
 /// Whether the table has every overload of a method, so that a call that matches none is wrong.
 pub fn is_complete(class: &str, name: &str) -> bool {
-    (wrapped(class).is_some() || MATH.contains(class)) && !["toString", "toUnsignedString"].contains(&name)
+    (wrapped(class).is_some() || MATH.contains(class))
+        && !["toString", "toUnsignedString"].contains(&name)
+        && !name.starts_with("parse")
 }
 
 /// The platform's classes that have objects.
@@ -229,7 +286,7 @@ pub fn classes() -> impl Iterator<Item = Class> {
     let bytes = Class { element: Some(BYTE.into()), ..Class::new("array", Form::List) };
     texts.into_iter().chain([
         bytes,
-        record("ByteBuffer", &["bytes", "position", "is_little"]),
+        record("ByteBuffer", &["bytes", "position", "limit", "is_little"]),
         record("AtomicLong", &["value"]),
     ])
 }
@@ -310,6 +367,10 @@ impl Builtin {
             (Plain(op), _) => Operation::new(*op, fit),
             (Memory(op), _) => return Ok(Expr::memory(op.clone(), arguments, ACCESS, result.clone(), span)),
             (Written(function), _) => {
+                if *function == "array_hash" {
+                    let element = arguments[0].ty.element().and_then(Type::as_int);
+                    arguments.push(Expr::int(element.map_or(0, |int| int.bits), INT, span));
+                }
                 if matches!(self.name, "copyOf" | "copyOfRange") {
                     arguments.push(Expr::zero(result.element().cloned().unwrap_or(Type::Unit), span));
                 }
@@ -327,7 +388,9 @@ mod tests {
 
     #[test]
     fn every_row_has_types_and_a_body() {
-        let mut lowering = Lowering::new(&Default::default());
+        let (mut sources, forest) = Default::default();
+        let mut lowering =
+            Lowering::new(&Default::default(), super::super::neighbours::Neighbours::new(&mut sources, &forest, None));
         let array = [Expr::zero(Type::slice(INT.into()), Span::NONE)];
         for builtin in BUILTINS {
             let class = builtin.classes.split(' ').next().unwrap();

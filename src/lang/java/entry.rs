@@ -2,16 +2,20 @@
 
 use super::assigned::check_assigned;
 use super::lowering::{Context, Local, Lowering};
-use super::outline::CONSTRUCTOR;
+use super::neighbours::Neighbours;
+use super::outline::{CONSTRUCTOR, Method};
 use super::types::{self, BYTE, DOUBLE, INT, INTEGERS};
 use crate::failure::{Failure, Result};
 use crate::ir::{self, Constructor, Entry, Expr, FunctionId, Name, Shape, Type};
 use crate::lang::shared::tree::{Node, Tree};
-use crate::lang::shared::{Front, choose_function};
+use crate::lang::shared::{Forest, Front, choose_function};
 use crate::lang::{Lowered, Request, Target};
-use crate::source::{File, Span};
+use crate::source::{File, Sources, Span};
 
-pub fn lower(request: &Request<'_>) -> Result<Lowered> {
+/// The first that is written, after the one for the top level. Its methods win over namesakes in other classes.
+const FIRST_CLASS: usize = 1;
+
+pub fn lower(request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
     let grammar = tree_sitter_java::LANGUAGE.into();
     // The last statement may lack its semicolon, which makes it the result.
     let snippet = |file: &File| Tree::parse_within(&grammar, "", file, "\n;");
@@ -20,7 +24,8 @@ pub fn lower(request: &Request<'_>) -> Result<Lowered> {
         Target::Function { .. } => vec![Tree::parse(&grammar, request.file)?],
         Target::Call { expression, .. } => vec![Tree::parse(&grammar, request.file)?, snippet(expression)?],
     };
-    let mut lowering = Lowering::new(request.limits);
+    let forest = Forest::default();
+    let mut lowering = Lowering::new(request.limits, Neighbours::new(sources, &forest, request.path));
     let (function, constructor) = match request.target {
         Target::Snippet { .. } => (lowering.snippets(&trees, Lowering::snippet)?, None),
         Target::Function { name, shapes } => lowering.method(trees[0].root(), name.as_deref(), shapes.as_deref())?,
@@ -44,11 +49,17 @@ pub fn lower(request: &Request<'_>) -> Result<Lowered> {
 }
 
 impl<'a> Lowering<'a> {
+    fn add_file(&mut self, root: Node<'a>, outer: Option<usize>) -> usize {
+        let top = self.outline.add(root, outer);
+        self.link_classes(top);
+        top
+    }
+
     fn snippet(&mut self, tree: &'a Tree) -> Result<Expr> {
         let root = tree.root();
         root.check_syntax()?;
         let earlier = (!self.outline.classes.is_empty()).then_some(self.context.class);
-        self.context.class = self.outline.add(root, earlier);
+        self.context.class = self.add_file(root, earlier);
         let mut statements = root.children();
         statements.retain(|node| !node.kind().ends_with("_declaration") || node.kind() == "local_variable_declaration");
         let is_result = |last: &mut Node<'a>| {
@@ -75,13 +86,12 @@ impl<'a> Lowering<'a> {
         name: Option<&str>,
         shapes: Option<&[Shape]>,
     ) -> Result<(FunctionId, Option<FunctionId>)> {
-        self.outline.add(root, None);
-        let overloads = self.overloads_named(name).or_else(|missing| root.check_syntax().and(Err(missing)))?;
+        self.add_file(root, None);
+        let (class, overloads) = self.overloads_named(name).or_else(|missing| root.check_syntax().and(Err(missing)))?;
         let mut choices = Vec::new();
         for &method in &overloads {
             let outline = self.outline.methods[method];
-            let constructors =
-                self.outline.classes[outline.class].methods.get(CONSTRUCTOR).filter(|_| !outline.is_static);
+            let constructors = self.outline.classes[class].methods.get(CONSTRUCTOR).filter(|_| !outline.is_static);
             let mut constructors: Vec<_> =
                 constructors.map_or(vec![None], |all| all.iter().copied().map(Some).collect());
             // One without parameters most often takes its seed from the clock.
@@ -100,7 +110,7 @@ impl<'a> Lowering<'a> {
             choices.retain(is_seeded);
         }
         let (constructor, method) = match choices[..] {
-            [] => (self.first_constructor(overloads[0]), overloads[0]),
+            [] => (self.first_constructor(class), overloads[0]),
             [only] => only,
             _ => {
                 let signatures: Vec<_> =
@@ -110,32 +120,39 @@ impl<'a> Lowering<'a> {
             }
         };
         let (function, outline) = (self.reach(method)?, self.outline.methods[method]);
-        let maker =
-            (!outline.is_static).then(|| self.maker(outline.class, constructor, outline.node.span())).transpose()?;
+        let maker = (!outline.is_static).then(|| self.maker(class, constructor, outline.node.span())).transpose()?;
         Ok((function, maker))
     }
 
     /// The name may be followed by the types of the parameters, as in `hash(byte[],int)`.
-    fn overloads_named(&self, name: Option<&str>) -> Result<Vec<usize>> {
-        let methods: Vec<_> =
-            (0..self.outline.methods.len()).filter(|&index| self.outline.methods[index].name != CONSTRUCTOR).collect();
-        let path = |&index: &usize| {
-            let method = self.outline.methods[index];
-            format!("{}.{}", self.outline.classes[method.class].name, method.name).trim_start_matches('.').to_owned()
+    fn overloads_named(&mut self, name: Option<&str>) -> Result<(usize, Vec<usize>)> {
+        let is_offered =
+            |method: &&Method<'a>| method.name != CONSTRUCTOR && self.outline.classes[method.class].file == 0;
+        let mut offers: Vec<_> =
+            self.outline.methods.iter().filter(is_offered).map(|method| (method.class, method.name)).collect();
+        offers.dedup();
+        let wanted = name.and_then(|name| name.split('(').next());
+        // What a class inherits is offered only under its full name.
+        let inherited = wanted
+            .and_then(|wanted| wanted.split_once('.'))
+            .and_then(|(class, name)| Some((self.outline.class_in(0, class)?, name)));
+        offers.extend(inherited.filter(|&(class, name)| !self.methods_in(class, name).is_empty()));
+        let path = |&(class, name): &(usize, &str)| {
+            format!("{}.{name}", self.outline.classes[class].name).trim_start_matches('.').to_owned()
         };
-        let mut paths: Vec<_> = methods.iter().map(path).collect();
-        paths.dedup();
+        let paths: Vec<_> = offers.iter().map(path).collect();
         let main = paths.iter().any(|path| path.ends_with(".main")).then_some("main").filter(|_| paths.len() > 1);
-        let chosen = &paths[choose_function(name.and_then(|name| name.split('(').next()).or(main), &paths)?];
+        let of_first_class = wanted.and_then(|wanted| offers.iter().position(|offer| *offer == (FIRST_CLASS, wanted)));
+        let position = of_first_class.map_or_else(|| choose_function(wanted.or(main), &paths), Ok)?;
+        let ((class, method_name), chosen) = (offers[position], &paths[position]);
         let types = name.and_then(|name| Some(name[name.find('(')?..].replace(' ', "")));
-        let is_meant = |index: &usize| {
-            path(index) == *chosen && types.as_ref().is_none_or(|types| self.signature(*index).ends_with(types))
-        };
-        let overloads: Vec<_> = methods.into_iter().filter(is_meant).collect();
+        let own = self.outline.classes[class].methods.get(method_name).cloned().filter(|_| types.is_none());
+        let mut overloads = own.unwrap_or_else(|| self.methods_in(class, method_name));
+        overloads.retain(|&method| types.as_ref().is_none_or(|types| self.signature(method).ends_with(types)));
         if overloads.is_empty() {
             Err(Failure::error(format!("no overload of `{chosen}` has those types")))
         } else {
-            Ok(overloads)
+            Ok((class, overloads))
         }
     }
 
@@ -147,8 +164,8 @@ impl<'a> Lowering<'a> {
         format!("{}({})", self.outline.methods[method].name, types.join(","))
     }
 
-    fn first_constructor(&self, method: usize) -> Option<usize> {
-        self.outline.classes[self.outline.methods[method].class].methods.get(CONSTRUCTOR)?.first().copied()
+    fn first_constructor(&self, class: usize) -> Option<usize> {
+        self.outline.classes[class].methods.get(CONSTRUCTOR)?.first().copied()
     }
 
     fn suits(&mut self, constructor: Option<usize>, method: usize, shapes: Option<&[Shape]>) -> bool {
@@ -186,7 +203,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn call_over(&mut self, root: Node<'a>, call: Node<'a>, inputs: &[(Name, Shape)]) -> Result<FunctionId> {
-        let (top, span) = (self.outline.add(root, None), call.span());
+        let (top, span) = (self.add_file(root, None), call.span());
         call.check_syntax()?;
         let expression = match call.children()[..] {
             [only] if only.kind() == "expression_statement" => only.first_child()?,

@@ -7,7 +7,7 @@ use super::operators::{self, constant_if};
 use super::types::{self, INT, convert};
 use super::{literals, outline};
 use crate::failure::{Failure, Result};
-use crate::ir::{Check, Expr, ExprKind, MemoryOp, Relation, Type, Yields};
+use crate::ir::{Check, Expr, ExprKind, Kind, MemoryOp, Relation, Type, Yields};
 use crate::lang::shared::Front;
 use crate::lang::shared::tree::Node;
 use crate::source::Span;
@@ -32,6 +32,11 @@ impl<'a> Lowering<'a> {
             "method_invocation" => this.method_call(node),
             "object_creation_expression" => this.creation(node),
             "array_creation_expression" => this.new_array(node),
+            "instanceof_expression" if node.optional("name").is_none() => {
+                let (object, ty) = (this.expression(node.field("left")?)?, this.ty(node.field("right")?)?);
+                let class = this.owner(&ty).filter(|_| this.owner(&object.ty).is_some());
+                Ok(this.is_instance(object, class.ok_or_else(|| node.unsupported())?, span))
+            }
             "cast_expression" => this.cast(node),
             "unary_expression" => this.unary(node),
             "binary_expression" => this.binary(node),
@@ -76,7 +81,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn visible_field(&self, name: &str) -> Option<usize> {
-        self.outline.outward(self.context.class).find_map(|class| self.outline.classes[class].fields.get(name).copied())
+        self.outline.outward(self.context.class).find_map(|class| self.field_in(class, name))
     }
 
     fn name(&mut self, node: Node<'a>) -> Result<Expr> {
@@ -87,17 +92,21 @@ impl<'a> Lowering<'a> {
         if let Some(index) = self.visible_field(name) {
             return match self.outline.fields[index] {
                 outline::Field { is_static: true, .. } => self.static_field(index, span),
-                field if field.class != self.context.class => {
+                _ if self.field_in(self.context.class, name) != Some(index) => {
                     Err(Failure::unsupported(span, "a field of an outer object"))
                 }
-                _ => self.this(span).and_then(|this| self.instance_field(this, index, span)),
+                _ => self.own_field(index, span),
             };
         }
-        let imported = self.outline.imports.get(name).into_iter().chain(&self.outline.open_classes);
-        match imported.copied().find_map(|class| builtins::constant(class, name, self, span)) {
-            Some(constant) => Ok(constant),
+        let imported = self.static_imports(name).into_iter().find_map(|import| match import {
+            Qualifier::Class(class) => self.field_in(class, name).map(|field| self.static_field(field, span)),
+            Qualifier::Platform(class) => builtins::constant(class, name, self, span).map(Ok),
+            Qualifier::Value(_) => None,
+        });
+        match imported {
+            Some(constant) => constant,
             None if self.outline.may_inherit(self.context.class)
-                || self.outline.imports.contains_key(name)
+                || self.outline.files[self.outline.file_of(node)].imports.contains_key(name)
                 || self.context.has_gaps =>
             {
                 Err(Failure::unsupported(span, format!("`{name}`, whose declaration was not read,")))
@@ -117,10 +126,11 @@ impl<'a> Lowering<'a> {
             Qualifier::Value(object) => (self.owner(&object.ty).ok_or_else(unread)?, Some(object)),
             Qualifier::Class(class) => (class, None),
         };
-        let index = *self.outline.classes[class].fields.get(name).ok_or_else(unread)?;
+        let index = self.field_in(class, name).ok_or_else(unread)?;
         match (self.outline.fields[index].is_static, object) {
             (true, Some(object)) if object.has_effects => Err(unread()),
             (true, _) => self.static_field(index, span),
+            (false, Some(_)) if node.field("object")?.kind() == "this" => self.own_field(index, span),
             (false, Some(object)) => self.instance_field(object, index, span),
             (false, None) => Err(Failure::rejected(span, format!("`{name}` is not static, so it needs an object"))),
         }
@@ -147,11 +157,21 @@ impl<'a> Lowering<'a> {
             return self.initial_value(elements, &innermost);
         }
         let ty = lengths.iter().fold(innermost.clone(), |element, _| Type::slice(element));
-        let arguments = lengths.iter().cloned().chain([zero(&innermost, span)]).collect();
         match lengths.len() {
-            1 => Ok(Expr::memory(MemoryOp::Fill(None), arguments, LENGTH, ty, span)),
-            2 => self.builder.call_library(&LIBRARY, "new_grid", arguments, ty, span),
-            _ => Err(Failure::unsupported(span, "making an array of more than two dimensions at once")),
+            1 => Ok(Expr::memory(
+                MemoryOp::Fill(None),
+                vec![lengths.remove(0), zero(&innermost, span)],
+                LENGTH,
+                ty,
+                span,
+            )),
+            _ => self.builder.call_library(
+                &LIBRARY,
+                "new_grid",
+                vec![Expr::build(None, lengths, Type::Any, span), zero(&innermost, span)],
+                ty,
+                span,
+            ),
         }
     }
 
@@ -163,7 +183,10 @@ impl<'a> Lowering<'a> {
                 false => convert(value, &ty, "a narrowing cast keeps the low bits", node.span()),
             });
         }
-        self.assignable(value, &ty)
+        match self.owner(&ty).filter(|_| self.owner(&value.ty).is_some() && !self.widens(&value.ty, &ty)) {
+            Some(class) => Ok(self.downcast(value, class, ty, node.span())),
+            None => self.assignable(value, &ty),
+        }
     }
 
     fn unary(&mut self, node: Node<'a>) -> Result<Expr> {
@@ -179,10 +202,10 @@ impl<'a> Lowering<'a> {
 
     fn binary(&mut self, node: Node<'a>) -> Result<Expr> {
         let (left, operator, right) = (node.field("left")?, node.field("operator")?.text(), node.field("right")?);
-        // No object has a subclass here, so a test of its own class has one answer.
         let own_class = format!("{}.class", self.outline.classes[self.context.class].name);
         if left.text() == "getClass()" && right.text() == own_class && ["==", "!="].contains(&operator) {
-            return Ok(constant_if(false, Expr::bool(operator == "!=", node.span()).negated()));
+            let is_own = self.this(left.span())?.is(Kind::Class(self.layout(self.context.class, left.span())?));
+            return Ok(if operator == "==" { is_own } else { is_own.negated() });
         }
         let (left, right) = (self.expression(left)?, self.expression(right)?);
         self.operate(left, operator, right, node.span())
@@ -218,7 +241,13 @@ impl<'a> Lowering<'a> {
         let (then, otherwise) =
             (self.expression(node.field("consequence")?)?, self.expression(node.field("alternative")?)?);
         let boxing = || Failure::unsupported(node.span(), "a conditional whose branches would be boxed");
-        let ty = operators::common_type(&[&then, &otherwise]).ok_or_else(boxing)?;
+        let supertypes = self.owner(&then.ty).map(|class| self.supertypes(class)).unwrap_or_default();
+        let shared = supertypes
+            .into_iter()
+            .filter_map(|class| self.layout(class, node.span()).ok().map(Type::Object))
+            .collect::<Vec<_>>();
+        let shared = shared.into_iter().find(|ty| self.widens(&otherwise.ty, ty));
+        let ty = operators::common_type(&[&then, &otherwise]).or(shared).ok_or_else(boxing)?;
         let is_constant = [&condition, &then, &otherwise].iter().all(|part| part.known.is_some());
         let chosen = Expr::choose(condition, types::promote(then, &ty), types::promote(otherwise, &ty), node.span());
         Ok(constant_if(is_constant, chosen))

@@ -23,8 +23,30 @@ impl<'a> Lowering<'a> {
         let field = self.outline.fields[index];
         let ty = self.declared_type(field.declaration, field.declarator)?;
         let layout = self.layout(field.class, span)?;
-        let cell = self.builder.program[layout].field(field.name).ok_or_else(|| field.declaration.unsupported())?;
+        let cell = self.builder.program[layout]
+            .fields
+            .iter()
+            .rposition(|own| *own.name == *field.name)
+            .ok_or_else(|| field.declaration.unsupported())?;
         Ok(Expr::new(ExprKind::Field { base: object.into(), index: cell, check: ACCESS }, ty, span))
+    }
+
+    /// A final field with a constant initializer is a constant, even if it is not static.
+    pub fn own_field(&mut self, index: usize, span: Span) -> Result<Expr> {
+        let (field, this) = (self.outline.fields[index], self.this(span)?);
+        let value = field
+            .declarator
+            .optional("value")
+            .filter(|value| field.is_final && !value.text().contains("new") && !value.text().contains('{'));
+        let mut may_be_constant = value.is_some();
+        value.into_iter().for_each(|value| {
+            value.descend(|node| {
+                may_be_constant &= node.kind() != "method_invocation";
+                may_be_constant
+            })
+        });
+        let known = may_be_constant.then(|| self.reach_static(index).ok()?.constant).flatten();
+        Ok(Expr { known, ..self.instance_field(this, index, span)? })
     }
 
     fn reach_static(&mut self, index: usize) -> Result<Static> {
@@ -37,9 +59,12 @@ impl<'a> Lowering<'a> {
         let global = self.builder.global(field.name, ty.clone(), span);
         let mut reached = Static { global, constant: None, initializer: None };
         self.statics.insert(index, reached.clone());
-        if let Some(value) = field.declarator.optional("value") {
+        if let Some(value) = self.code_of(Initializer::Field(index)) {
             let context = Context { class: field.class, is_initializer: true, ..Context::default() };
-            let lower = |this: &mut Self| this.thunk(field.name, span, |this| this.initial_value(value, &ty));
+            let body = |this: &mut Self| {
+                if field.is_enum_constant() { this.new_enum_constant(index) } else { this.initial_value(value, &ty) }
+            };
+            let lower = |this: &mut Self| this.thunk(field.name, span, body);
             let initializer = self.within(context, lower).inspect_err(|_| drop(self.statics.remove(&index)))?;
             reached.constant = self.builder.program[initializer].body.known.clone().filter(|_| field.is_final);
             reached.initializer = Some(initializer);
@@ -66,7 +91,11 @@ impl<'a> Lowering<'a> {
                     needed.extend(self.startup(step.0, initializer)?.map(|startup| (step, startup)));
                 }
             }
-            if self.waiting.is_empty() && (count, reached) == (needed.len(), self.statics.len()) {
+            if !self.write_choosers()?
+                && self.waiting.is_empty()
+                && (count, reached) == (needed.len(), self.statics.len())
+            {
+                self.check_direct_calls()?;
                 return self.order(&needed);
             }
         }
@@ -87,8 +116,13 @@ impl<'a> Lowering<'a> {
             Initializer::Block { is_static, .. } => is_static,
         };
         let reached_methods = self.functions.keys().map(|&method| self.outline.methods[method].class);
-        let used: FxHashSet<_> =
-            self.statics.keys().map(|&field| self.outline.fields[field].class).chain(reached_methods).collect();
+        let used: FxHashSet<_> = self
+            .statics
+            .keys()
+            .map(|&field| self.outline.fields[field].class)
+            .chain(reached_methods)
+            .flat_map(|class| self.lineage(class))
+            .collect();
         let classes = self.outline.classes.iter().enumerate().filter(|(class, _)| used.contains(class));
         let all = classes.flat_map(|(class, outline)| {
             outline
@@ -107,8 +141,13 @@ impl<'a> Lowering<'a> {
         while let Some(code) = unread.pop() {
             code.descend(|node| {
                 if node.kind().ends_with("identifier") && names.insert(node.text()) {
-                    let named = self.outline.class_named(node.text()).map(|class| &self.outline.classes[class]);
-                    let constructors = named.and_then(|class| class.methods.get(CONSTRUCTOR));
+                    let is_made = |class: &usize| {
+                        let outline = &self.outline.classes[*class];
+                        outline.name == node.text() || self.is_enum(*class) && outline.fields.contains_key(node.text())
+                    };
+                    let made = (0..self.outline.classes.len()).filter(is_made).flat_map(|class| self.lineage(class));
+                    let named: Vec<_> = made.map(|class| &self.outline.classes[class]).collect();
+                    let constructors = named.iter().filter_map(|class| class.methods.get(CONSTRUCTOR));
                     let methods = self
                         .outline
                         .classes
@@ -132,6 +171,9 @@ impl<'a> Lowering<'a> {
 
     fn code_of(&self, initializer: Initializer<'a>) -> Option<Node<'a>> {
         match initializer {
+            Initializer::Field(field) if self.outline.fields[field].is_enum_constant() => {
+                Some(self.outline.fields[field].declaration)
+            }
             Initializer::Field(field) => self.outline.fields[field].declarator.optional("value"),
             Initializer::Block { body, .. } => Some(body),
         }
@@ -165,9 +207,12 @@ impl<'a> Lowering<'a> {
                 let owners = names.iter().filter_map(|name| changing.get(name)).flatten();
                 let is_named = |other: &&usize| {
                     names.contains(self.outline.classes[**other].name)
-                        || self.outline.outward(class).any(|outer| outer == **other)
+                        || self.outline.outward(class).any(|outer| self.supertypes(outer).contains(other))
                 };
-                uses.entry(class).or_default().extend(owners.filter(is_named).filter(|&&other| other != class));
+                let parents = self.lineage(class);
+                uses.entry(class)
+                    .or_default()
+                    .extend(owners.filter(is_named).chain(&parents).filter(|&&other| other != class));
             }
         }
         while let Some((&first, _)) = uses.first_key_value() {

@@ -1,7 +1,10 @@
 //! The state of lowering one Java file, and the types that its names stand for.
 
 use super::builtins;
-use super::outline::{Initializer, Outline, has_modifier};
+use super::enums::ORDINAL;
+use super::inheritance::Dynamic;
+use super::neighbours::Neighbours;
+use super::outline::{FileOutline, Initializer, Outline, has_modifier};
 use super::types;
 use crate::failure::{Failure, Result};
 use crate::ir::{Check, Class, ClassId, Expr, Field, Form, FunctionId, GlobalId, Label, Scalar, Type};
@@ -17,6 +20,8 @@ pub struct Lowering<'a> {
     pub builder: Builder,
     pub scopes: Scopes<Local>,
     pub outline: Outline<'a>,
+    pub neighbours: Neighbours<'a>,
+    pub dynamic: Dynamic,
     pub context: Context,
     /// The methods reached so far, and those among them whose bodies wait.
     pub functions: FxHashMap<usize, FunctionId>,
@@ -54,16 +59,31 @@ pub struct Context {
     pub has_gaps: bool,
     /// The switch expressions that a `yield` could leave.
     pub switches: Vec<Label>,
+    /// In a constructor, what sets the fields once `super(...)` has run.
+    pub after_super: Vec<Expr>,
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(limits: &Limits) -> Lowering<'a> {
+    pub fn new(limits: &Limits, neighbours: Neighbours<'a>) -> Lowering<'a> {
         let mut builder = Builder::new(limits);
         for class in builtins::classes() {
             builder.class(class);
         }
-        let (scopes, outline, context, functions, waiting, statics, layouts, owners) = Default::default();
-        Lowering { builder, scopes, outline, context, functions, waiting, statics, layouts, owners }
+        let outline = Outline { files: vec![FileOutline::default()], ..Outline::default() };
+        let (scopes, dynamic, context, functions, waiting, statics, layouts, owners) = Default::default();
+        Lowering {
+            builder,
+            scopes,
+            outline,
+            neighbours,
+            dynamic,
+            context,
+            functions,
+            waiting,
+            statics,
+            layouts,
+            owners,
+        }
     }
 
     pub fn within<T>(&mut self, context: Context, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -79,6 +99,11 @@ impl<'a> Lowering<'a> {
 
     /// The type of a variable, field or method, with any brackets after its name.
     pub fn declared_type(&mut self, declaration: Node<'a>, declarator: Node<'a>) -> Result<Type> {
+        if declaration.kind() == "enum_constant" {
+            let enumeration =
+                declaration.raw.parent().and_then(|body| body.parent()).ok_or_else(|| declaration.unsupported())?;
+            return self.ty(Node { raw: enumeration, ..declaration }.field("name")?);
+        }
         let ty = self.ty(declaration.field("type")?)?;
         self.with_dimensions(ty, declarator.optional("dimensions"))
     }
@@ -96,27 +121,25 @@ impl<'a> Lowering<'a> {
             let element = self.ty(node.field("element")?)?;
             return self.with_dimensions(element, node.optional("dimensions"));
         }
-        let name = self.class_name(node.text());
-        match name.and_then(|name| self.outline.class_named(name)) {
+        if let Some(primitive) = types::primitive(node.text()) {
+            return Ok(primitive);
+        }
+        match self.find_class(node.text(), node).filter(|_| !node.text().contains('<')) {
             Some(class) => self.layout(class, node.span()).map(Type::Object),
-            None => name
+            None => self
+                .platform_name(node.text(), node)
                 .and_then(|name| self.builtin_type(name))
                 .ok_or_else(|| Failure::unsupported(node.span(), format!("the type `{:.60}`", node.text()))),
         }
     }
 
-    /// The simple name of a class that is this file's or the platform's; `None` for one from elsewhere.
-    pub fn class_name(&self, path: &'a str) -> Option<&'a str> {
-        let is_own = |name: &str| self.outline.class_named(name).is_some();
+    /// The simple name of a class, if it may be the platform's.
+    pub fn platform_name(&self, path: &'a str, place: Node<'a>) -> Option<&'a str> {
+        let file = &self.outline.files[self.outline.file_of(place)];
         match path.rsplit_once('.') {
-            Some((package, name)) => (package.starts_with("java.") || package.split('.').all(is_own)).then_some(name),
-            None if is_own(path) => Some(path),
-            None => self
-                .outline
-                .imports
-                .get(path)
-                .is_none_or(|package| builtins::PACKAGES.contains(package))
-                .then_some(path),
+            Some((package, name)) => package.starts_with("java.").then_some(name),
+            None if file.declares(path) => None,
+            None => file.imports.get(path).is_none_or(|package| package.starts_with("java.")).then_some(path),
         }
     }
 
@@ -140,45 +163,57 @@ impl<'a> Lowering<'a> {
         if let Type::Object(layout) = ty { self.owners.get(layout).copied() } else { None }
     }
 
-    /// Objects are modelled only where every call can be resolved before the program runs. A field of a type that is
-    /// not modelled has no cell.
+    /// A field of a type that is not modelled has no cell.
     pub fn layout(&mut self, class: usize, span: Span) -> Result<ClassId> {
         if let Some(&layout) = self.layouts.get(&class) {
             return Ok(layout);
         }
-        let outline = &self.outline.classes[class];
-        let is_nested = outline.outer.is_some_and(|outer| self.outline.classes[outer].node.is_some());
-        let is_plain = |node: Node<'_>| match node.kind() {
-            "class_declaration" if is_nested && !has_modifier(node, "static") => false,
-            "class_declaration" => node.optional("superclass").is_none() && !has_modifier(node, "abstract"),
-            kind => kind == "record_declaration",
-        };
-        if !outline.node.is_some_and(is_plain) {
-            let construct = format!("an object of `{}`, which is no plain class without a parent,", outline.name);
+        let lineage = self.lineage(class);
+        if let Some(odd) = lineage.iter().find(|class| !self.is_modelled(**class)) {
+            let construct = format!(
+                "an object of `{}`, which is inner, generic or has a parent that is not read,",
+                self.outline.classes[*odd].name
+            );
             return Err(Failure::unsupported(span, construct));
         }
-        let layout = self.builder.class(Class::new(outline.name, Form::Record));
+        let layout = self.builder.class(Class::new(self.outline.classes[class].name, Form::Record));
         self.layouts.insert(class, layout);
         self.owners.insert(layout, class);
-        for initializer in outline.initializers.clone() {
+        let mut fields =
+            Vec::from_iter(self.is_enum(class).then(|| Field { name: ORDINAL.into(), ty: types::INT.into() }));
+        let initializers = lineage.iter().rev().flat_map(|class| self.outline.classes[*class].initializers.clone());
+        for initializer in initializers.collect::<Vec<_>>() {
             if let Initializer::Field(field) = initializer
                 && let field = self.outline.fields[field]
                 && !field.is_static
                 && let Ok(ty) = self.nested(span, |this| this.declared_type(field.declaration, field.declarator))
             {
-                self.builder.program[layout].fields.push(Field { name: field.name.into(), ty });
+                fields.push(Field { name: field.name.into(), ty });
             }
         }
+        self.builder.program[layout].fields = fields;
         Ok(layout)
+    }
+
+    fn is_modelled(&self, class: usize) -> bool {
+        let outline = &self.outline.classes[class];
+        let outer = outline.outer.and_then(|outer| self.outline.classes[outer].node);
+        let is_inner = |node: Node<'_>| {
+            node.kind() == "class_declaration"
+                && !has_modifier(node, "static")
+                && outer.is_some_and(|outer| outer.kind() != "interface_declaration")
+        };
+        !outline.has_unread_parent
+            && outline.node.is_some_and(|node| !is_inner(node) && node.optional("type_parameters").is_none())
     }
 
     /// A value as a variable of type `to` takes it.
     pub fn assignable(&self, value: Expr, to: &Type) -> Result<Expr> {
-        if types::is_assignable(&value, to) {
+        if types::is_assignable(&value, to) || self.widens(&value.ty, to) {
             return Ok(types::promote(value, to));
         }
         let (from, wanted) = (self.spell(&value.ty), self.spell(to));
-        if types::is_reference(&value.ty) && types::is_reference(to) && !matches!(to, Type::Slice(_)) {
+        if types::is_reference(&value.ty) && types::is_reference(to) && to.element().is_none_or(types::is_reference) {
             return Err(Failure::unsupported(value.span, format!("using {from} as {wanted}")));
         }
         let failure = Failure::rejected(value.span, format!("expected {wanted}, found {from}"));

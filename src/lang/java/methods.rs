@@ -77,8 +77,12 @@ impl<'a> Lowering<'a> {
         let Method { class, name, node, is_static } = self.outline.methods[method];
         let body = node.field("body")?;
         self.context.this = (!is_static).then(|| self.builder.parameter(0));
-        let delegates = body.part("explicit_constructor_invocation").is_some_and(|call| call.part("this").is_some());
-        let first = if name == CONSTRUCTOR && !delegates { self.initialize_object(class)? } else { Vec::new() };
+        let mut first = Vec::new();
+        match body.part("explicit_constructor_invocation") {
+            None if name == CONSTRUCTOR => first = self.start_object(class, node.span())?,
+            Some(call) if call.part("super").is_some() => self.context.after_super = self.initialize_object(class)?,
+            _ => {}
+        }
         for (index, Parameter { name, is_final, .. }) in self.parameters(method)?.into_iter().enumerate() {
             let variable = self.builder.parameter(index + usize::from(!is_static));
             self.scopes.declare(name.text(), Local { variable, is_final, constant: None }, name.span())?;
@@ -111,7 +115,7 @@ impl<'a> Lowering<'a> {
         let function = self.builder.declare_function(self.outline.classes[class].name, vec![this], ty, span);
         let body = |this: &mut Self| {
             this.context.this = Some(this.builder.parameter(0));
-            let first = this.initialize_object(class)?;
+            let first = this.start_object(class, span)?;
             Ok(this.this(span)?.after(first))
         };
         self.within(Context { class, is_initializer: true, ..Context::default() }, |this| {
@@ -123,8 +127,31 @@ impl<'a> Lowering<'a> {
     /// An object whose fields are all zero, for a constructor to fill in.
     pub fn blank_object(&mut self, class: usize, span: Span) -> Result<Expr> {
         let layout = self.layout(class, span)?;
+        if self.outline.classes[class]
+            .node
+            .is_some_and(|node| node.kind() == "interface_declaration" || has_modifier(node, "abstract"))
+        {
+            return Err(Failure::unsupported(
+                span,
+                format!("making an object of the abstract `{}`", self.outline.classes[class].name),
+            ));
+        }
+        if !self.dynamic.instantiated.contains(&class) {
+            self.dynamic.instantiated.push(class);
+        }
         let cells = self.builder.program[layout].fields.iter().map(|field| super::expressions::zero(&field.ty, span));
         Ok(Expr::build(Some(layout), cells.collect(), Type::Object(layout), span))
+    }
+
+    /// What precedes the body of a constructor that calls no other.
+    fn start_object(&mut self, class: usize, span: Span) -> Result<Vec<Expr>> {
+        Ok([self.construct_parent(Vec::new(), span)?, self.initialize_object(class)?].concat())
+    }
+
+    pub fn construct_parent(&mut self, arguments: Vec<Expr>, span: Span) -> Result<Vec<Expr>> {
+        let Some(parent) = self.outline.classes[self.context.class].parent else { return Ok(Vec::new()) };
+        let this = self.this(span)?;
+        Ok(vec![self.run_constructor(parent, this, arguments, span)?])
     }
 
     fn initialize_object(&mut self, class: usize) -> Result<Vec<Expr>> {

@@ -5,11 +5,14 @@ mod builtins;
 mod calls;
 mod conform;
 mod entry;
+mod enums;
 mod expressions;
 mod fields;
+mod inheritance;
 mod literals;
 mod lowering;
 mod methods;
+mod neighbours;
 mod operators;
 mod outline;
 mod statements;
@@ -40,8 +43,8 @@ impl Language for Java {
         &INFO
     }
 
-    fn lower(&self, request: &Request<'_>, _: &mut Sources) -> Result<Lowered> {
-        entry::lower(request)
+    fn lower(&self, request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
+        entry::lower(request, sources)
     }
 
     fn spell(&self, ty: &Type) -> String {

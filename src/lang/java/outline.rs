@@ -8,10 +8,19 @@ pub struct Outline<'a> {
     pub classes: Vec<ClassOutline<'a>>,
     pub methods: Vec<Method<'a>>,
     pub fields: Vec<Field<'a>>,
-    /// The last name of each import, with the name before it: `rotateLeft` with `Integer`, `Random` with `util`.
+    /// The first stands for all that the request itself gives.
+    pub files: Vec<FileOutline<'a>>,
+}
+
+#[derive(Default)]
+pub struct FileOutline<'a> {
+    root: Option<Node<'a>>,
+    pub package: &'a str,
+    /// The last name of each import, with the path before it: `Random` with `java.util`.
     pub imports: FxHashMap<&'a str, &'a str>,
-    /// The classes whose static members are all imported.
+    /// The classes whose static members are all imported, and the packages whose classes are.
     pub open_classes: Vec<&'a str>,
+    pub open_packages: Vec<&'a str>,
     class_names: FxHashMap<&'a str, usize>,
 }
 
@@ -20,6 +29,11 @@ pub struct ClassOutline<'a> {
     /// `None` for the class that holds what is written outside any.
     pub node: Option<Node<'a>>,
     pub outer: Option<usize>,
+    pub file: usize,
+    pub parent: Option<usize>,
+    pub has_unread_parent: bool,
+    /// Those that were found.
+    pub interfaces: Vec<usize>,
     pub methods: FxHashMap<&'a str, Vec<usize>>,
     pub fields: FxHashMap<&'a str, usize>,
     /// Fields and initializer blocks, in the order in which they run.
@@ -54,10 +68,31 @@ pub struct Field<'a> {
 /// The name under which constructors are listed.
 pub const CONSTRUCTOR: &str = "new";
 
+impl FileOutline<'_> {
+    pub fn declares(&self, class: &str) -> bool {
+        self.class_names.contains_key(class)
+    }
+}
+
+impl Field<'_> {
+    pub fn is_enum_constant(&self) -> bool {
+        self.declaration.kind() == "enum_constant"
+    }
+}
+
 impl<'a> Outline<'a> {
+    pub fn add_neighbour(&mut self, root: Node<'a>) {
+        self.files.push(FileOutline { root: Some(root), ..FileOutline::default() });
+        self.add(root, None);
+    }
+
+    pub fn file_of(&self, node: Node<'a>) -> usize {
+        self.files.iter().position(|file| file.root.is_some_and(|root| std::ptr::eq(root.tree, node.tree))).unwrap_or(0)
+    }
+
     /// Adds a file, and gives the class of its top level.
     pub fn add(&mut self, root: Node<'a>, outer: Option<usize>) -> usize {
-        let top = self.class("", None, outer);
+        let top = self.class("", None, outer, self.file_of(root));
         let mut bodies = vec![(top, root)];
         while let Some((class, body)) = bodies.pop() {
             let first_nested = bodies.len();
@@ -69,8 +104,8 @@ impl<'a> Outline<'a> {
         top
     }
 
-    pub fn class_named(&self, name: &str) -> Option<usize> {
-        self.class_names.get(name).copied().filter(|&class| class != AMBIGUOUS)
+    pub fn class_in(&self, file: usize, name: &str) -> Option<usize> {
+        self.files[file].class_names.get(name).copied().filter(|&class| class != AMBIGUOUS)
     }
 
     /// A class, then those around it.
@@ -86,7 +121,7 @@ impl<'a> Outline<'a> {
                 .node
                 .is_some_and(|node| has_parent(node) || node.kind() != "class_declaration" || node.raw.has_error())
         };
-        !self.open_classes.is_empty() || self.outward(class).any(inherits)
+        !self.files[self.classes[class].file].open_classes.is_empty() || self.outward(class).any(inherits)
     }
 
     /// Gives any body of members within this one.
@@ -95,7 +130,7 @@ impl<'a> Outline<'a> {
         let is_top = self.classes[class].node.is_none();
         match member.kind() {
             "class_declaration" | "interface_declaration" | "enum_declaration" | "record_declaration" => {
-                let nested = self.class(name, Some(member), Some(class));
+                let nested = self.class(name, Some(member), Some(class), self.classes[class].file);
                 for component in member.optional("parameters").map(Node::children).unwrap_or_default() {
                     self.field(nested, component, component, (false, true));
                 }
@@ -117,15 +152,28 @@ impl<'a> Outline<'a> {
                     (member.part("block").filter(|_| member.kind() != "block"), member.kind() != "block");
                 self.classes[class].initializers.push(Initializer::Block { body: body.unwrap_or(member), is_static });
             }
-            "import_declaration" => self.import(member)?,
+            "enum_constant" => self.field(class, member, member, (true, true)),
+            "package_declaration" => self.files[self.classes[class].file].package = member.children().last()?.text(),
+            "import_declaration" => self.import(member, self.classes[class].file)?,
             _ => {}
         }
         None
     }
 
-    fn class(&mut self, name: &'a str, node: Option<Node<'a>>, outer: Option<usize>) -> usize {
-        let (methods, fields, initializers) = Default::default();
-        self.classes.push(ClassOutline { name, node, outer, methods, fields, initializers });
+    fn class(&mut self, name: &'a str, node: Option<Node<'a>>, outer: Option<usize>, file: usize) -> usize {
+        let (methods, fields, initializers, parent, has_unread_parent, interfaces) = Default::default();
+        self.classes.push(ClassOutline {
+            name,
+            node,
+            outer,
+            file,
+            parent,
+            has_unread_parent,
+            interfaces,
+            methods,
+            fields,
+            initializers,
+        });
         let class = self.classes.len() - 1;
         // Two classes of one name in one file would need scopes to tell apart, so neither is found.
         let is_in_this_file = |other: &usize| {
@@ -135,8 +183,9 @@ impl<'a> Outline<'a> {
                 .zip(node)
                 .is_some_and(|(a, b)| std::ptr::eq(a.tree, b.tree))
         };
-        let is_repeated = self.class_names.get(name).is_some_and(|other| *other == AMBIGUOUS || is_in_this_file(other));
-        self.class_names.insert(name, if is_repeated { AMBIGUOUS } else { class });
+        let is_repeated =
+            self.files[file].class_names.get(name).is_some_and(|other| *other == AMBIGUOUS || is_in_this_file(other));
+        self.files[file].class_names.insert(name, if is_repeated { AMBIGUOUS } else { class });
         class
     }
 
@@ -158,12 +207,12 @@ impl<'a> Outline<'a> {
         self.fields.push(Field { class, name, declaration, declarator, is_static, is_final });
     }
 
-    fn import(&mut self, import: Node<'a>) -> Option<()> {
-        let mut names = import.children().first()?.text().rsplit('.').map(str::trim);
+    fn import(&mut self, import: Node<'a>, file: usize) -> Option<()> {
+        let (path, file) = (import.children().first()?.text(), &mut self.files[file]);
         match (import.part("asterisk"), import.part("static")) {
-            (Some(_), Some(_)) => self.open_classes.push(names.next()?),
-            (Some(_), None) => {}
-            (None, _) => drop(self.imports.insert(names.next()?, names.next()?)),
+            (Some(_), Some(_)) => file.open_classes.push(path),
+            (Some(_), None) => file.open_packages.push(path),
+            (None, _) => file.imports.extend(path.rsplit_once('.').map(|(owner, name)| (name, owner))),
         }
         Some(())
     }

@@ -78,10 +78,32 @@ impl<'a> Lowering<'a> {
                     let this = self.this(span)?;
                     self.own_call(self.context.class, CONSTRUCTOR, Some(this), arguments, span)
                 }
-                _ => Ok(Expr::block(Vec::new(), span)),
+                arguments => Ok(Expr::block(
+                    [self.construct_parent(arguments, span)?, std::mem::take(&mut self.context.after_super)].concat(),
+                    span,
+                )),
             },
+            "try_statement" => self.attempt(node),
             _ => Err(node.unsupported()),
         }
+    }
+
+    /// The handlers are not read, so a trap is `unsupported` from now on, unless none of them could catch one.
+    fn attempt(&mut self, node: Node<'a>) -> Result<Expr> {
+        let catches = |clause: &Node<'a>| {
+            let caught = clause.part("catch_formal_parameter").and_then(|parameter| parameter.part("catch_type"));
+            let is_idle = |ty: &Node<'a>| {
+                ty.text().ends_with("UnsupportedEncodingException")
+                    && !node.tree.file.text.contains("new UnsupportedEncodingException")
+            };
+            clause.kind() != "block" && caught.is_none_or(|types| !types.children().iter().all(is_idle))
+        };
+        self.builder.program.catches |= node.children().iter().any(catches);
+        self.context.has_gaps = true;
+        let body = self.statement(node.field("body")?)?;
+        let Some(clause) = node.part("finally_clause") else { return Ok(body) };
+        let cleanup = self.statement(clause.first_child()?)?;
+        self.builder.with_cleanup(body, cleanup, None)
     }
 
     /// Statements in a row, each of which must be reachable.
@@ -112,6 +134,9 @@ impl<'a> Lowering<'a> {
             let (name, span) = (declarator.field("name")?, declarator.span());
             let written = declarator.optional("value");
             let value = match written {
+                Some(value) if value.text().contains(&format!("({} =", name.text())) => {
+                    return Err(Failure::unsupported(span, "assigning to a variable within its own initializer"));
+                }
                 Some(value) if node.field("type")?.text() == "var" => self.expression(value)?,
                 Some(value) => self.declared_type(node, declarator).and_then(|ty| self.initial_value(value, &ty))?,
                 None => Expr::unset(self.declared_type(node, declarator)?, span),

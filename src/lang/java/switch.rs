@@ -1,10 +1,12 @@
 //! Switch statements and expressions, with colons or arrows.
 
+use super::builtins::LIBRARY;
+use super::enums::ordinal;
 use super::lowering::Lowering;
 use super::operators::common_type;
 use super::types::{self, LONG};
 use crate::failure::{Failure, Result};
-use crate::ir::{Arm, Expr, ExprKind, Label, Type};
+use crate::ir::{Arm, Expr, ExprKind, Label, Severity, Type};
 use crate::lang::shared::flow::{TrueLoops, can_complete};
 use crate::lang::shared::tree::Node;
 use crate::lang::shared::{Exit, Front};
@@ -41,7 +43,26 @@ impl<'a> Lowering<'a> {
     }
 
     fn switch(&mut self, node: Node<'a>, label: Label, has_value: bool) -> Result<Expr> {
-        let value = self.expression(node.field("condition")?)?;
+        let (subject, groups) = (self.expression(node.field("condition")?)?, node.field("body")?.children());
+        // The cases of a switch on text or on an enum are numbered by their places among these.
+        let (mut names, mut is_enum) = (Vec::new(), false);
+        let value = match self.owner(&subject.ty).filter(|class| self.is_enum(*class)) {
+            Some(class) => {
+                names.extend(self.enum_constants(class).into_iter().map(|field| self.outline.fields[field].name));
+                is_enum = true;
+                ordinal(subject)
+            }
+            None if subject.ty == self.string_type() => {
+                let labels =
+                    groups.iter().flat_map(|group| group.children()).filter(|part| part.kind() == "switch_label");
+                let cases: Vec<_> = labels.flat_map(Node::children).collect();
+                names.extend(cases.iter().map(|case| case.text()));
+                let texts = cases.iter().map(|case| self.initial_value(*case, &subject.ty)).collect::<Result<_>>()?;
+                let operands = vec![subject, Expr::build(None, texts, Type::Any, node.span())];
+                self.builder.call_library(&LIBRARY, "case_number", operands, types::INT.into(), node.span())?
+            }
+            None => subject,
+        };
         if types::is_reference(&value.ty) {
             return Err(Failure::unsupported(value.span, format!("a switch on {}", self.spell(&value.ty))));
         }
@@ -50,22 +71,35 @@ impl<'a> Lowering<'a> {
                 .rule("a switch takes an integer of at most 32 bits"));
         }
         let mut seen = FxHashSet::default();
-        let groups = node.field("body")?.children();
-        let arms = self.scoped(|this| {
-            groups.into_iter().map(|group| this.arm(group, &value.ty, has_value, &mut seen)).collect()
+        let mut arms: Vec<_> = self.scoped(|this| {
+            groups.into_iter().map(|group| this.arm(group, &value.ty, &names, has_value, &mut seen)).collect()
         })?;
+        if is_enum && has_value && !seen.contains(&None) && seen.len() == names.len() {
+            let body = Expr::fail(Severity::Trap, "no case matches", "", Type::Unit, node.span());
+            arms.insert(0, Arm { values: Vec::new(), is_default: true, body, falls_through: false });
+        }
         Ok(Expr::new(ExprKind::Switch { label, value: value.into(), arms }, Type::Unit, node.span()))
     }
 
     /// `None` among the values seen is `default`.
-    fn arm(&mut self, group: Node<'a>, ty: &Type, has_value: bool, seen: &mut FxHashSet<Option<IBig>>) -> Result<Arm> {
+    fn arm(
+        &mut self,
+        group: Node<'a>,
+        ty: &Type,
+        names: &[&str],
+        has_value: bool,
+        seen: &mut FxHashSet<Option<IBig>>,
+    ) -> Result<Arm> {
         let (labels, statements): (Vec<_>, Vec<_>) =
             group.children().into_iter().partition(|part| part.kind() == "switch_label");
         let mut cases = Vec::new();
         for label in labels {
             cases.extend(label.part("default").map(|default| (None, default.span())));
             for case in label.children() {
-                let constant = self.initial_value(case, ty)?.known_int().cloned();
+                let constant = match names.iter().position(|name| *name == case.text()) {
+                    Some(position) => Some(position.into()),
+                    None => self.initial_value(case, ty)?.known_int().cloned(),
+                };
                 cases.push((
                     Some(constant.ok_or_else(|| Failure::rejected(case.span(), "a case must be a constant"))?),
                     case.span(),

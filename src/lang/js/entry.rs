@@ -6,7 +6,7 @@ use super::catalog::{self, Choice, Step};
 use super::functions::Callable;
 use super::loading;
 use super::lowering::{Context, Lowering, Watch, undefined, untyped};
-use super::modules::{Files, Module, Shelf};
+use super::modules::{Files, Module};
 use super::runtime::Runtime;
 use super::syntax;
 use super::usage::{Usage, Use};
@@ -14,15 +14,15 @@ use super::variables::body_declarations;
 use crate::failure::{Failure, Result};
 use crate::ir::{Constructor, Entry, Expr, FunctionId, Local, Name, Parameter, Shape, Startup, Type, Yields};
 use crate::lang::shared::tree::Node;
-use crate::lang::shared::{Builder, Front};
+use crate::lang::shared::{Builder, Forest, Front};
 use crate::lang::{Lowered, Request, Target};
 use crate::source::{Sources, Span};
 
 pub fn lower(dialect: Dialect, request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
-    let shelf = Shelf::default();
+    let forest = Forest::default();
     let mut builder = Builder::new(request.limits);
     let runtime = Runtime::new(&mut builder);
-    let (files, module, context) = (Files::new(sources, &shelf), Module::default(), Context::default());
+    let (files, module, context) = (Files::new(sources, &forest), Module::default(), Context::default());
     let mut lowering = Lowering { builder, runtime, files, module, context, slots: Vec::new(), watch: None };
     lowering.module.path = request.path.map(Into::into);
     let root = lowering.files.parse(dialect, "", request.file, "")?;

@@ -9,19 +9,14 @@ use super::variables::body_declarations;
 use crate::failure::{Failure, Result};
 use crate::ir::{Expr, FunctionId, GlobalId, Kind, Type, Yields};
 use crate::lang::shared::tree::{Node, Tree};
-use crate::lang::shared::{Front, Scopes};
+use crate::lang::shared::{Forest, Front, Scopes};
 use crate::source::{self, File, Sources, Span};
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
-
-/// Keeps syntax trees alive while more are added.
-#[derive(Default)]
-pub struct Shelf(OnceCell<Box<(Tree, Shelf)>>);
 
 pub struct Files<'a> {
     sources: &'a mut Sources,
-    free_shelf: &'a Shelf,
+    forest: &'a Forest,
     /// For each file that is imported, the function that loads it once and gives its exports.
     loaders: FxHashMap<PathBuf, FunctionId>,
 }
@@ -41,8 +36,8 @@ pub struct Module<'a> {
 }
 
 impl<'a> Files<'a> {
-    pub fn new(sources: &'a mut Sources, shelf: &'a Shelf) -> Files<'a> {
-        Files { sources, free_shelf: shelf, loaders: FxHashMap::default() }
+    pub fn new(sources: &'a mut Sources, forest: &'a Forest) -> Files<'a> {
+        Files { sources, forest, loaders: FxHashMap::default() }
     }
 
     pub fn parse(&mut self, dialect: Dialect, before: &str, file: &File, after: &str) -> Result<Node<'a>> {
@@ -51,9 +46,7 @@ impl<'a> Files<'a> {
             Dialect::TypeScript => tree_sitter_typescript::LANGUAGE_TYPESCRIPT,
         };
         let tree = Tree::parse_within(&grammar.into(), before, file, after)?;
-        let (tree, next) = &**self.free_shelf.0.get_or_init(|| Box::new((tree, Shelf::default())));
-        self.free_shelf = next;
-        Ok(tree.root())
+        Ok(Forest::plant(&mut self.forest, tree))
     }
 }
 

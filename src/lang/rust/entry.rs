@@ -1,15 +1,15 @@
 //! The three things that can be asked for: a snippet, a function or method, and a call.
 
 use super::lowering::Lowering;
-use super::macros::{AFTER_BODY, BEFORE_BODY, Forest, grammar};
+use super::macros::{AFTER_BODY, BEFORE_BODY, grammar};
 use super::names::{Context, Item, ScopeId};
 use super::typed::Typed;
 use super::types::{Head, Ty};
 use super::unify::Sort;
 use crate::failure::{Failure, Result};
 use crate::ir::{Entry, Expr, ExprKind, FloatType, FunctionId, IntType, MemoryOp, Name, Shape, Startup, Type};
-use crate::lang::shared::choose_function;
 use crate::lang::shared::tree::{Node, Tree};
+use crate::lang::shared::{Forest, choose_function};
 use crate::lang::{Lowered, Request, Target};
 use crate::source::{File, Sources, Span};
 

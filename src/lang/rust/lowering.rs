@@ -1,7 +1,6 @@
 //! The state that both passes share.
 
 use super::check::Obligation;
-use super::macros::Forest;
 use super::names::{Context, Index, Item, ScopeId};
 use super::typed::{Implements, VariableId};
 use super::types::Ty;
@@ -9,6 +8,7 @@ use super::unify::Unifier;
 use super::{FEATURE, OVERFLOW};
 use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{ClassId, Expr, FunctionId, IntType, Label, Scalar, Type};
+use crate::lang::shared::Forest;
 use crate::lang::shared::tree::Origin;
 use crate::lang::shared::{Builder, Variable};
 use crate::lang::{POINTER_WIDTH, Request};

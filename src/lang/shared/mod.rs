@@ -5,7 +5,9 @@
 
 mod builder;
 mod choose;
+mod cleanup;
 pub mod flow;
+mod forest;
 mod front;
 mod jumps;
 pub mod lexer;
@@ -18,6 +20,7 @@ pub mod tree;
 
 pub use builder::{Builder, Variable};
 pub use choose::{choose_function, wrong_argument_count};
+pub use forest::Forest;
 pub use front::Front;
 pub use jumps::Exit;
 pub use library::Library;

@@ -154,7 +154,9 @@ impl<'g, 'b> Executor<'g, 'b> {
         match stop {
             Stop::Impossible => return,
             Stop::Cut(reason) => self.note_cut(Cut { condition, span, reason }),
-            Stop::Failed(failure) => self.note_failure(condition, failure.at(span)),
+            Stop::Failed(failure) => {
+                self.note_failure(condition, path.machine.program().unless_caught(failure).at(span))
+            }
         }
         self.stopped = self.graph.or(self.stopped, reached);
     }

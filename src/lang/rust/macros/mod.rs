@@ -10,22 +10,9 @@ use super::lowering::Lowering;
 use super::typed::{Kind, Typed};
 use super::types::{Head, Ty};
 use crate::failure::{Failure, Outcome, Result};
+use crate::lang::shared::Forest;
 use crate::lang::shared::tree::{Node, Origin, Tree};
-use std::cell::OnceCell;
 use tokens::inside;
-
-/// Keeps trees where they are while more are added.
-#[derive(Default)]
-pub struct Forest(OnceCell<Box<(Tree, Forest)>>);
-
-impl Drop for Forest {
-    fn drop(&mut self) {
-        let mut next = self.0.take();
-        while let Some(mut link) = next {
-            next = link.1.0.take();
-        }
-    }
-}
 
 pub fn grammar() -> tree_sitter::Language {
     tree_sitter_rust::LANGUAGE.into()
@@ -40,9 +27,7 @@ const WORK_PER_TOKEN: usize = 2;
 
 impl<'a> Lowering<'a> {
     pub fn plant(&mut self, tree: Tree) -> Node<'a> {
-        let (tree, rest) = &**self.forest.0.get_or_init(|| Box::new((tree, Forest::default())));
-        self.forest = rest;
-        tree.root()
+        Forest::plant(&mut self.forest, tree)
     }
 
     pub fn macro_call(&mut self, call: Node<'a>, expected: Option<&Ty<'a>>) -> Result<Typed<'a>> {
