@@ -40,6 +40,11 @@ impl Case {
         if let Case::Apply(.., parts) | Case::Update(.., parts) = self { parts } else { &mut [] }
     }
 
+    /// Its parts and theirs, the innermost first.
+    pub fn descendants(&self) -> Vec<&Case> {
+        self.parts().iter().flat_map(|part| part.descendants().into_iter().chain([part])).collect()
+    }
+
     /// Each operand's type and the text that gives its value, from left to right.
     pub fn operands(&self, dialect: &Dialect) -> Vec<(Kind, String)> {
         match self {
@@ -86,8 +91,15 @@ impl Case {
         }
     }
 
-    /// What cases of one kind of fault have in common: their operators, without types or values.
-    pub fn skeleton(&self) -> String {
+    /// What like cases have in common: their operators, or the sign of a number that stands alone.
+    pub fn likeness(&self) -> (String, Option<bool>) {
+        match self {
+            Case::Operand(kind, ..) | Case::Literal(_, kind, _) => (self.skeleton(), Some(kind.window.signed)),
+            _ => (self.skeleton(), None),
+        }
+    }
+
+    fn skeleton(&self) -> String {
         let parts: Vec<_> = self.parts().iter().map(Case::skeleton).collect();
         match self {
             Case::Operand(.., None) => "x".to_owned(),

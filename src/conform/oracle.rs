@@ -89,7 +89,8 @@ impl Oracle {
         let (fact, rule) = match (answer.value(), answer.steps.last()) {
             (Err(why), _) => (why.message().to_owned(), why.rule()),
             (Ok(_), Some(step)) if !check.case.parts().is_empty() => {
-                (format!("{} gives {}", step.arithmetic, step.conclusion()), step.rule_applied())
+                let link = if step.change.is_some() { ", where" } else { " gives" };
+                (format!("{}{link} {}", step.arithmetic, step.conclusion()), step.rule_applied())
             }
             (Ok(value), _) => (format!("it stands for {value} : {}", answer.type_name().unwrap_or_default()), None),
         };

@@ -20,8 +20,10 @@ const MOST_ROUNDS: usize = 12;
 /// A mismatch, and how many were like it.
 type Group = (Mismatch, usize);
 
-pub fn findings(judge: &Judge<'_>, mismatches: Vec<Mismatch>) -> Result<Vec<Finding>> {
+pub fn findings(judge: &Judge<'_>, mut mismatches: Vec<Mismatch>) -> Result<Vec<Finding>> {
     judge.renew();
+    let mut stops: Vec<_> = mismatches.iter_mut().filter(|mismatch| mismatch.symptom == Symptom::Stops).collect();
+    stops.par_chunks_mut(WRONG_VALUES_PER_PROGRAM).try_for_each(|stops| blame_wrong_parts(judge, stops))?;
     let groups = grouped(mismatches.into_iter().map(|mismatch| (mismatch, 1)));
     let (mut values, mut others): (Vec<_>, Vec<_>) =
         groups.into_iter().partition(|(first, _)| first.symptom == Symptom::WrongValue);
@@ -46,11 +48,35 @@ pub fn findings(judge: &Judge<'_>, mismatches: Vec<Mismatch>) -> Result<Vec<Find
     Ok(findings)
 }
 
+/// A crash often follows from a wrong value within the case, such as a divisor that became zero. That is the finding.
+fn blame_wrong_parts(judge: &Judge<'_>, stops: &mut [&mut Mismatch]) -> Result<()> {
+    let parts_of = |stop: &&mut Mismatch| {
+        let Check { case, form, .. } = &stop.check;
+        let checks = case.descendants().into_iter().flat_map(|part| judge.oracle.checks(part, &[*form]));
+        checks.filter(|check| matches!(check.expected, Expected::Value(..))).collect::<Vec<_>>()
+    };
+    let parts: Vec<_> = stops.iter().map(parts_of).collect();
+    let failing = judge.mismatches(&parts.concat())?;
+    for (stop, parts) in stops.iter_mut().zip(&parts) {
+        if let Some(found) = first_wrong_value(parts, &failing) {
+            **stop = found.clone();
+        }
+    }
+    Ok(())
+}
+
+fn first_wrong_value<'a>(checks: &[Check], failing: &'a [Mismatch]) -> Option<&'a Mismatch> {
+    checks.iter().find_map(|check| {
+        let is_it = |found: &&Mismatch| (&found.check.case, found.check.form) == (&check.case, check.form);
+        failing.iter().find(is_it).filter(|found| found.symptom == Symptom::WrongValue)
+    })
+}
+
 /// The smallest of each kind, smallest first.
 fn grouped(all: impl Iterator<Item = Group>) -> Vec<Group> {
     let mut groups: BTreeMap<_, Group> = BTreeMap::new();
     for (mismatch, count) in all {
-        let key = (mismatch.symptom, mismatch.check.case.skeleton(), mismatch.check.form);
+        let key = (mismatch.symptom, mismatch.check.case.likeness(), mismatch.check.form);
         let (smallest, total) = groups.entry(key).or_insert((mismatch.clone(), 0));
         *total += count;
         if mismatch.check.case.size() < smallest.check.case.size() {
@@ -66,7 +92,7 @@ fn grouped(all: impl Iterator<Item = Group>) -> Vec<Group> {
 fn merge_forms(groups: Vec<Group>) -> Vec<(Group, Vec<Form>)> {
     let mut merged: BTreeMap<_, (Group, Vec<Form>)> = BTreeMap::new();
     for (mismatch, count) in groups {
-        let key = (mismatch.symptom, mismatch.check.case.size().0, mismatch.check.case.skeleton());
+        let key = (mismatch.symptom, mismatch.check.case.size().0, mismatch.check.case.likeness());
         let form = mismatch.check.form;
         let ((_, total), forms) = merged.entry(key).or_insert(((mismatch, 0), Vec::new()));
         *total += count;
@@ -81,11 +107,7 @@ fn shrink_together(judge: &Judge<'_>, groups: &mut [Group]) -> Result<()> {
     for _ in 0..MOST_ROUNDS {
         let candidates: Vec<_> = unsettled.iter().map(|mismatch| candidates(judge.oracle, &mismatch.check)).collect();
         let failing = judge.mismatches(&candidates.concat())?;
-        let still_fails = |check: &Check| {
-            let is_it = |found: &&Mismatch| (&found.check.case, found.check.form) == (&check.case, check.form);
-            failing.iter().find(is_it).filter(|found| found.symptom == Symptom::WrongValue)
-        };
-        let mut smaller = candidates.iter().map(|candidates| candidates.iter().find_map(still_fails));
+        let mut smaller = candidates.iter().map(|candidates| first_wrong_value(candidates, &failing));
         unsettled.retain_mut(|mismatch| smaller.next().flatten().map(|found| **mismatch = found.clone()).is_some());
     }
     Ok(())
