@@ -41,11 +41,14 @@ pub(super) fn align(subjects: &[&Subject], query: &Query, budget: &Budget) -> Di
     for limit in &limits {
         limit.apply(&mut variables)?;
     }
-    let typed = |(name, kind): (Name, Option<Kind>)| {
-        let kind = kind.or(query.text.map(|_| Kind::Text { allows_zero: true })).ok_or_else(|| untyped(&name))?;
+    let typed = |(position, (name, kind)): (usize, (Name, Option<Kind>))| {
+        let plain = drafts.iter().filter(|draft| draft.subject.call.is_none());
+        let suggested: Vec<_> = plain.map(|draft| draft.inputs().nth(position)?.suggested.as_ref()).collect();
+        let kind = kind.or(query.text.map(|_| Kind::Text { allows_zero: true }));
+        let kind = kind.or_else(|| shared_kind(&suggested, query)).ok_or_else(|| untyped(&name))?;
         Ok(Variable { name, kind })
     };
-    let variables = variables.into_iter().map(typed).collect::<Result<_>>()?;
+    let variables = variables.into_iter().enumerate().map(typed).collect::<Result<_>>()?;
     let mut domain = domain_of(variables, query);
     check_size(&domain)?;
     let mut sides =

@@ -11,6 +11,8 @@ pub(super) struct Port {
     pub name: Name,
     /// `None` where the source gives no type.
     pub kind: Option<Kind>,
+    /// With no type, the kind of sequence that the function seems to expect.
+    pub suggested: Option<Kind>,
     /// A pointer with no length that the function may write through. With no partner, it is an output buffer.
     pub may_be_buffer: bool,
     pub is_optional: bool,
@@ -32,6 +34,7 @@ pub(super) fn ports(loaded: &Loaded) -> Result<Vec<Port>> {
         Ok(Port {
             name: parameter.name.clone(),
             kind: parameter.is_typed.then(|| kind(loaded, parameter, has_length)).transpose()?,
+            suggested: kind(loaded, parameter, has_length).ok().filter(Kind::has_length),
             may_be_buffer: parameter.role == Role::Output && !has_length && is_numbers(&parameter.ty),
             is_optional: parameter.is_optional,
         })

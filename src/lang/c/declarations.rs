@@ -60,6 +60,12 @@ impl Reader<'_> {
             self.anonymous_member(&specifiers.ty);
         }
         while !self.at(";") {
+            let is_automatic =
+                site == Site::Code && !(specifiers.is_static || specifiers.is_typedef || specifiers.is_extern);
+            if is_automatic && let Some(definition) = self.variable_length_array(&specifiers.ty)? {
+                statements.push(definition);
+                if self.eat(",") { continue } else { break }
+            }
             let mut declarator = self.declarator(specifiers.ty.clone())?;
             declarator.attributes.changes_layout |= specifiers.attributes.changes_layout;
             declarator.attributes.runs_at_startup |= specifiers.attributes.runs_at_startup;

@@ -42,6 +42,7 @@ impl<'a> Reader<'a> {
                 self.bind(name.text, binding);
             }
         }
+        self.enumerated.extend((!tag.is_empty() || !self.at(";")).then_some(own));
         self.bind(&enumeration_key(tag), Binding::Space(space));
         self.bind_tag(tag, &own.into());
         Ok(own.into())

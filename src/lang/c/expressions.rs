@@ -6,7 +6,7 @@ use super::reader::Reader;
 use super::statements::discarded;
 use super::types::{Kind, Ty, Value};
 use crate::failure::{Failure, Result};
-use crate::ir::{Expr, ExprKind, Yields};
+use crate::ir::{Expr, ExprKind, Fit, IntOp, MemoryOp, Yields};
 use crate::lang::shared::lexer::{Token, TokenKind};
 use crate::lang::shared::tokens::Parser;
 use crate::source::Span;
@@ -43,8 +43,11 @@ impl<'a> Reader<'a> {
         let condition = self.operators(PRECEDENCE.len())?;
         if !self.eat("?") {
             return Ok(condition);
-        } else if self.at(":") {
-            return Err(Failure::unsupported(self.since(start), "`?:` without a middle operand"));
+        } else if self.eat(":") {
+            let (mut before, first) = (Vec::new(), self.read(condition)?);
+            let first = Value::new(self.builder.keep(first.expr, &mut before), first.ty);
+            let (condition, otherwise) = (self.truth(first.clone())?, self.deeper(Self::choice)?);
+            return Ok(self.conditional(condition, first, otherwise, self.since(start))?.after(before));
         }
         let condition = self.truth(condition)?;
         let then = self.deeper(Self::expression)?;
@@ -119,8 +122,21 @@ impl<'a> Reader<'a> {
     fn size_of(&mut self) -> Result<Value> {
         let keyword = self.advance();
         let is_type = self.at_parenthesized_type() && !self.look_ahead(|this| this.skip().text == "(" && this.at("{"));
-        let ty = if is_type { self.enclosed("(", ")", Self::type_name)? } else { self.deeper(Self::unary)?.ty };
+        let operand = (!is_type).then(|| self.deeper(Self::unary)).transpose()?;
+        let ty = operand
+            .as_ref()
+            .map_or_else(|| self.enclosed("(", ")", Self::type_name), |operand| Ok(operand.ty.clone()))?;
         let span = self.since(keyword.span);
+        if let (Kind::Array(element, None), Some(array), "sizeof") =
+            (&ty.kind, operand.filter(Value::has_variable_length), keyword.text)
+        {
+            let (size, one) = (self.machine.size(false), self.known_layout(element, span)?.size);
+            let factors = vec![
+                Expr::memory(MemoryOp::Length, vec![array.expr], super::operators::BOUNDS, size, span),
+                Expr::int(one, size, span),
+            ];
+            return Ok(Value::new(Expr::arithmetic(IntOp::Mul, Fit::Wrap(size), "", factors, span), size));
+        }
         let layout = self.known_layout(&ty, span)?;
         Ok(Value::int(
             if keyword.text == "sizeof" { layout.size } else { layout.alignment },

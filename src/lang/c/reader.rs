@@ -39,6 +39,8 @@ pub struct Reader<'a> {
     pub globals: Vec<Global<'a>>,
     /// Whether some function that was read has a static variable.
     pub has_statics: bool,
+    /// The types that stand for enumerations with names.
+    pub enumerated: Vec<crate::ir::IntType>,
     /// How often the interpreter has been asked for a constant.
     pub constant_runs: usize,
     pub records: FxHashMap<ClassId, Record<'a>>,
@@ -67,6 +69,7 @@ impl<'a> Reader<'a> {
             writes: FxHashMap::default(),
             globals: Vec::new(),
             has_statics: false,
+            enumerated: Vec::new(),
             constant_runs: 0,
             records: FxHashMap::default(),
             templates: Vec::new(),

@@ -60,9 +60,12 @@ impl Record<'_> {
 impl<'a> Reader<'a> {
     /// What follows `struct`, `union` or `class`.
     pub fn record(&mut self, keyword: Token<'a>) -> Result<Ty> {
-        let mut attributes = Attributes::default();
+        let (start, mut attributes) = (self.position() - 1, Attributes::default());
         self.qualifiers(&mut attributes)?;
         let tag = if self.at_word() { self.advance().text } else { "" };
+        if self.at("<") && self.is_specialization(start) {
+            self.skip_angles();
+        }
         self.eat_cpp("final");
         if self.machine.is_cpp && (self.at("<") || self.at("::")) {
             return Err(Failure::unsupported(self.peek().span, "a class that is specialized or qualified"));

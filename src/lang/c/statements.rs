@@ -41,13 +41,33 @@ impl<'a> Reader<'a> {
                 let jump = self.jump()?;
                 self.expect(";").map(|_| jump)
             }
-            "asm" | "__asm" | "__asm__" => Err(Failure::unsupported(start.span, "inline assembly")),
+            "asm" | "__asm" | "__asm__" => self.assembly(),
             "try" if self.machine.is_cpp => Err(Failure::unsupported(start.span, "a `try` statement")),
             _ if self.at_word() && self.peek_at(1).text == ":" => self.labelled(),
             _ => {
                 let statements = self.simple_statement()?;
                 Ok(single(statements, self.since(start.span)))
             }
+        }
+    }
+
+    /// Assembly with no instructions only keeps the optimizer from assuming things.
+    fn assembly(&mut self) -> Result<Expr> {
+        let span = self.advance().span;
+        self.eat_any(&["volatile", "__volatile__", "__volatile"]);
+        let (start, is_empty) = (
+            self.position(),
+            self.at("(") && self.peek_at(1).text == "\"\"" && matches!(self.peek_at(2).text, ":" | "::" | ")"),
+        );
+        self.skip_to(&[";"]);
+        let end = self.position();
+        self.rewind(start);
+        let has_effect = (start..end).filter(|_| self.advance().text.contains(['=', '-']) || self.at("++")).count() > 0;
+        self.expect(";")?;
+        if is_empty && !has_effect {
+            Ok(Expr::block(Vec::new(), span))
+        } else {
+            deferred(Failure::unsupported(span, "inline assembly"), Type::Unit)
         }
     }
 
@@ -63,7 +83,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn at_any_declaration(&mut self) -> bool {
-        self.at_special_declaration() || (self.peek_at(1).text != ":" && self.at_declaration())
+        let is_assembly = matches!(self.peek().text, "asm" | "__asm" | "__asm__");
+        self.at_special_declaration() || (self.peek_at(1).text != ":" && !is_assembly && self.at_declaration())
     }
 
     pub fn block_item(&mut self) -> Result<Vec<Expr>> {

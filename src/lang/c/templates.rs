@@ -25,6 +25,8 @@ pub struct Template<'a> {
     position: usize,
     space: SpaceId,
     instances: FxHashMap<Vec<Argument>, Binding>,
+    /// Where the class for particular arguments is written.
+    specializations: FxHashMap<Vec<Argument>, usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +55,10 @@ impl<'a> Reader<'a> {
         }
         let parameters = self.separated("<", ">", Self::template_parameter)?;
         let position = self.position();
+        let is_class = self.at("struct") || self.at("class");
+        if parameters.is_empty() && is_class && self.specialize(position)? {
+            return Ok(());
+        }
         let (name, is_function) = self
             .look_ahead(Self::template_name)
             .filter(|_| !parameters.is_empty())
@@ -62,7 +68,8 @@ impl<'a> Reader<'a> {
             this.at(";")
         });
         self.skip_declaration();
-        if is_only_declared {
+        let earlier = if let Some(&Binding::Template(earlier)) = self.find_here(&name) { Some(earlier) } else { None };
+        if is_only_declared && (!is_class || earlier.is_some()) {
             return Ok(());
         }
         let is_constructor =
@@ -81,8 +88,27 @@ impl<'a> Reader<'a> {
             position,
             space: self.space,
             instances: FxHashMap::default(),
+            specializations: earlier.map(|earlier| self.templates[earlier].specializations.clone()).unwrap_or_default(),
         });
         Ok(())
+    }
+
+    /// Notes `struct Name<arguments> {...}`, and says whether it is that.
+    fn specialize(&mut self, position: usize) -> Result<bool> {
+        let Some(&Binding::Template(template)) = self.find_here(self.peek_at(1).text) else { return Ok(false) };
+        self.rewind(position + 2);
+        let arguments = self.template_arguments()?;
+        let is_whole = arguments.len() == self.templates[template].parameters.len() && (self.at("{") || self.at(":"));
+        self.rewind(position);
+        if is_whole {
+            self.templates[template].specializations.insert(arguments, position);
+            self.skip_declaration();
+        }
+        Ok(is_whole)
+    }
+
+    pub fn is_specialization(&self, position: usize) -> bool {
+        self.templates.iter().any(|template| template.specializations.values().any(|known| *known == position))
     }
 
     fn template_parameter(&mut self) -> Result<Parameter<'a>> {
@@ -170,7 +196,7 @@ impl<'a> Reader<'a> {
 
     /// `None` if the arguments do not suit the template.
     fn instantiate(&mut self, template: usize, given: Vec<Option<Argument>>) -> Result<Option<Binding>> {
-        let Template { name, parameters, position, space, instances } = &self.templates[template];
+        let Template { name, parameters, position, space, instances, .. } = &self.templates[template];
         if let Some(known) = given.iter().cloned().collect::<Option<Vec<_>>>().and_then(|key| instances.get(&key)) {
             return Ok(Some(known.clone()));
         }
@@ -195,6 +221,14 @@ impl<'a> Reader<'a> {
         } else if given.len() > parameters.len() {
             return Ok(None);
         }
+        let may_be_enumeration = |argument: &Argument| matches!(argument, Argument::Type(ty) if ty.as_int().is_some_and(|int| self.enumerated.contains(&int)));
+        let (position, space) = match self.templates[template].specializations.get(&arguments) {
+            Some(_) if arguments.iter().any(may_be_enumeration) => {
+                return Err(Failure::unsupported(Span::NONE, "a specialization for a type that may be an enumeration"));
+            }
+            Some(&own) => (own, self.within(outer, |this| Ok(this.new_space(None, this.spaces[outer.0].class)))?),
+            None => (position, space),
+        };
         self.visit(position, space, |this| this.in_new_frame(|this| this.declaration(Site::File)))?;
         // Once it is out of this space, the name means the template again.
         let Some(instance) = self.spaces[space.0].names.remove(&name) else { return Ok(None) };

@@ -213,6 +213,11 @@ impl Value {
         Value::new(expr, Kind::Void)
     }
 
+    /// Such an array is held as a pointer to its elements.
+    pub fn has_variable_length(&self) -> bool {
+        matches!((&self.ty.kind, &self.expr.ty), (Kind::Array(_, None), Type::Pointer(_)))
+    }
+
     pub fn span(&self) -> Span {
         self.expr.span
     }

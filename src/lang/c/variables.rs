@@ -1,17 +1,20 @@
 //! Variables: local, static and global.
 
 use super::declarators::Declarator;
+use super::initializers::blank;
 use super::names::{Binding, Callee, SpaceId};
 use super::operators::BOUNDS;
 use super::reader::Reader;
 use super::specifiers::Specifiers;
 use super::types::{Kind, Ty, Value};
 use crate::failure::{Failure, Outcome, Result};
-use crate::ir::{Expr, ExprKind, GlobalId, Name, Scalar, Startup, Type, Yields};
+use crate::ir::{Check, Expr, ExprKind, Fit, GlobalId, IntOp, MemoryOp, Name, Scalar, Severity, Startup, Type, Yields};
 use crate::lang::shared::lexer::{Token, TokenKind};
 use crate::lang::shared::tokens::Parser;
 use crate::lang::shared::{Front, Variable};
 use crate::source::Span;
+
+const POSITIVE: Check = Check { severity: Severity::Undefined, rule: "an array's length must be positive" };
 
 #[derive(Clone)]
 pub struct Global<'a> {
@@ -211,6 +214,45 @@ impl<'a> Reader<'a> {
                 }
             }
         })
+    }
+
+    /// Reads `name[length]`, if that comes next and the length is no constant.
+    pub fn variable_length_array(&mut self, element: &Ty) -> Result<Option<Expr>> {
+        let is_candidate = self.is_in_block && element.is_arithmetic() && self.at_word() && self.peek_at(1).text == "[";
+        let stands_alone = |this: &mut Self| {
+            this.advance();
+            this.skip();
+            this.at(";") || this.at(",")
+        };
+        if !is_candidate
+            || !self.look_ahead(stands_alone)
+            || self.look_ahead(|this| this.declarator(element.clone())).is_ok()
+        {
+            return Ok(None);
+        }
+        let name = self.word()?;
+        let length = self.enclosed("[", "]", |this| this.assignment().and_then(|length| this.integer(length)))?;
+        if length.expr.known.is_some() {
+            return Err(Failure::rejected(length.span(), "an array cannot have this length"));
+        }
+        let (span, int, pointer) = (self.since(name.span), length.int_type(), element.clone().pointer().lower());
+        let length = Expr::arithmetic(
+            IntOp::NonZero(Severity::Undefined),
+            Fit::Wrap(int),
+            POSITIVE.rule,
+            vec![length.expr],
+            span,
+        );
+        let cells = Expr::memory(
+            MemoryOp::Fill(None),
+            vec![length, blank(element.lower(), false, span)],
+            POSITIVE,
+            pointer,
+            span,
+        );
+        let (variable, definition) = self.define(name.text, cells, span);
+        self.bind(name.text, Binding::Variable(variable, element.clone().array(None), None));
+        Ok(Some(definition))
     }
 
     /// `auto [a, b] = whole;`, where each name refers to a part of the whole or of its copy.

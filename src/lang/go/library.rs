@@ -9,20 +9,23 @@ use crate::limits::Limits;
 use crate::source::Sources;
 use std::sync::OnceLock;
 
-const PACKAGES: [(&str, &str); 18] = [
-    ("runtime", include_str!("library/runtime.go")),
+const PACKAGES: [(&str, &str); 21] = [
+    ("runtime", concat!(include_str!("library/runtime.go"), include_str!("library/maps.go"))),
     ("bytes", include_str!("library/bytes.go")),
+    ("cmp", include_str!("library/cmp.go")),
     ("encoding/binary", include_str!("library/binary.go")),
     ("encoding/hex", include_str!("library/hex.go")),
     ("errors", include_str!("library/errors.go")),
     ("fmt", include_str!("library/fmt.go")),
     ("hash", include_str!("library/hash.go")),
+    ("hash/adler32", include_str!("library/adler32.go")),
     ("hash/crc32", include_str!("library/crc32.go")),
     ("hash/fnv", include_str!("library/fnv.go")),
     ("io", include_str!("library/io.go")),
     ("math", include_str!("library/math.go")),
     ("math/bits", include_str!("library/bits.go")),
     ("slices", include_str!("library/slices.go")),
+    ("sort", include_str!("library/sort.go")),
     ("strconv", include_str!("library/strconv.go")),
     ("strings", include_str!("library/strings.go")),
     ("sync", include_str!("library/sync.go")),
@@ -53,6 +56,7 @@ pub fn path_of(name: &str) -> Option<&'static str> {
 }
 
 fn expand(text: &str) -> String {
+    let text = &text.replace("HOLDER", "struct{ entriesOfMap []ENTRY }").replace("ENTRY", "struct{ key K; value V }");
     let found = TEMPLATES.iter().find_map(|(line, words)| Some((text.split_once(line)?, *words)));
     let Some(((fixed, template), words)) = found else { return text.to_owned() };
     let instances = words.iter().map(|(suffix, width)| template.replace("WIDTH", width).replace("NN", suffix));

@@ -44,7 +44,10 @@ const GO: Dialect = Dialect {
     ],
     floats: &[("float32", FloatType::F32), ("float64", FloatType::F64)],
     word_bits: 64,
-    builtins: &["append", "cap", "clear", "copy", "len", "make", "max", "min", "new", "panic", "print", "println"],
+    builtins: &[
+        "append", "cap", "clear", "copy", "delete", "len", "make", "max", "min", "new", "panic", "print", "println",
+        "recover",
+    ],
     append: "appendInGo",
     prints_like_wa: false,
     result_arrow: " ",

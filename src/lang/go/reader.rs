@@ -186,6 +186,24 @@ impl Reader {
                 value: self.optional(node, "value")?,
                 cases: self.cases(node)?,
             },
+            "type_switch_statement" => {
+                let case = |node: Node<'_>| {
+                    let types = node.fields("type").into_iter().filter(|part| part.raw.is_named());
+                    Ok(Case { values: self.all(types)?, body: self.statements(node)?, span: self.span(node) })
+                };
+                StatementKind::TypeSwitch {
+                    first: inner("initializer")?,
+                    name: node.optional("alias").and_then(|names| names.first_child().ok()).map(|name| self.word(name)),
+                    value: *self.child(node, "value")?,
+                    cases: node
+                        .children()
+                        .into_iter()
+                        .filter(|node| node.kind().ends_with("_case"))
+                        .map(case)
+                        .collect::<Result<_>>()?,
+                }
+            }
+            "defer_statement" => StatementKind::Defer(self.expression(node.first_child()?)?),
             "labeled_statement" => {
                 let statement = node.children().get(1).map(|&inner| self.statement(inner)).transpose()?;
                 StatementKind::Labelled(self.word(node.field("label")?), statement.map(Box::new))
@@ -310,6 +328,7 @@ impl Reader {
             "array_type" => ExpressionKind::ArrayType(Some(child("length")?), child("element")?),
             "implicit_length_array_type" => ExpressionKind::ArrayType(None, child("element")?),
             "slice_type" => ExpressionKind::SliceType(child("element")?),
+            "map_type" => ExpressionKind::MapType(child("key")?, child("value")?),
             "struct_type" => ExpressionKind::StructType(self.fields(node.first_child()?)?),
             "interface_type" => ExpressionKind::InterfaceType(self.fields(node)?),
             "function_type" => ExpressionKind::FunctionType(self.signature(node)?.into()),

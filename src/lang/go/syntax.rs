@@ -91,6 +91,14 @@ pub enum StatementKind {
         value: Option<Expression>,
         cases: Vec<Case>,
     },
+    /// The values of its cases are types.
+    TypeSwitch {
+        first: Option<Box<Statement>>,
+        name: Option<Word>,
+        value: Expression,
+        cases: Vec<Case>,
+    },
+    Defer(Expression),
     Labelled(Word, Option<Box<Statement>>),
     Break(Option<Word>),
     Continue(Option<Word>),
@@ -157,6 +165,7 @@ pub enum ExpressionKind {
     /// Without a length, `[...]T`.
     ArrayType(Option<Box<Expression>>, Box<Expression>),
     SliceType(Box<Expression>),
+    MapType(Box<Expression>, Box<Expression>),
     StructType(Vec<Field>),
     InterfaceType(Vec<Field>),
     FunctionType(Box<Signature>),

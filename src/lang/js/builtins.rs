@@ -180,7 +180,13 @@ impl<'a> Lowering<'a> {
             return self.library("apply", operands, span);
         }
         let mut operands: Vec<_> = class.map(|class| self.sample(class)).into_iter().collect();
-        operands.extend(self.expressions(arguments)?);
+        match (path, arguments) {
+            ("Math.floor" | "Math.ceil" | "Math.trunc", [only]) if let Some(inner) = self.logarithm_of(peel(*only)) => {
+                let inner = self.expression(inner)?;
+                operands.push(self.library("nearly_log2", vec![inner], span)?.retyped(NUMBER));
+            }
+            _ => operands.extend(self.expressions(arguments)?),
+        }
         if let Some(operation) = self.inline(path, &mut operands, span)? {
             return Ok(operation);
         }
@@ -192,6 +198,13 @@ impl<'a> Lowering<'a> {
             _ => Type::Any,
         };
         Ok(self.call_native(&name, operands, span)?.retyped(ty))
+    }
+
+    /// The `x` in `Math.log2(x)`.
+    fn logarithm_of(&self, call: Node<'a>) -> Option<Node<'a>> {
+        let arguments = call.optional("arguments")?.children();
+        let is_logarithm = self.builtin_path(call.optional("function")?)? == "Math.log2";
+        arguments.first().copied().filter(|_| is_logarithm && arguments.len() == 1 && !has_spread(&arguments))
     }
 
     /// The built-ins that are one IR operation. The operands are taken only if there is a result.
@@ -256,7 +269,7 @@ impl<'a> Lowering<'a> {
 
     pub fn construct_builtin(&mut self, path: &str, mut operands: Vec<Expr>, span: Span) -> Result<Expr> {
         let (name, class) = constructor_name(path).ok_or_else(|| unknown(&format!("new {path}"), span))?;
-        self.runtime.makes_objects |= operands.len() != 1 || operands[0].ty != NUMBER;
+        self.runtime.makes_objects |= matches!(path, "Map" | "Set") || operands.len() != 1 || operands[0].ty != NUMBER;
         operands.splice(..0, class.map(|class| self.sample(class)));
         self.call_native(&name, operands, span)
     }

@@ -253,8 +253,12 @@ impl<'a> Catalog<'a> {
         let Some(maker) = syntax::code_of(definition) else { return methods };
         let made = returned(maker).filter(|node| node.kind() == "object");
         methods.extend(made.map(Node::children).unwrap_or_default().into_iter().filter_map(keyed));
-        for statement in maker.optional("body").map(Node::children).unwrap_or_default() {
-            methods.extend(own_method(statement));
+        let statements = maker.optional("body").map(Node::children).unwrap_or_default();
+        let declared = statements.iter().flat_map(|statement| syntax::declarators(*statement)).filter_map(keyed);
+        let selves: Vec<_> =
+            declared.filter(|(_, value)| value.kind() == "this").map(|(name, _)| name).chain(["this"]).collect();
+        for statement in statements {
+            methods.extend(own_method(statement, &selves));
             let declarations = syntax::declarators(statement).into_iter().chain([statement]);
             for (name, function) in declarations.filter_map(keyed).filter(|(_, node)| syntax::is_function(*node)) {
                 self.named.entry(name).or_insert(function);
@@ -299,11 +303,12 @@ fn keyed(member: Node<'_>) -> Option<(&str, Node<'_>)> {
     (!is_accessor).then_some((name, value))
 }
 
-/// `this.name = value`.
-fn own_method(statement: Node<'_>) -> Option<(&str, Node<'_>)> {
+/// `this.name = value`, by any of the names for `this`.
+fn own_method<'a>(statement: Node<'a>, selves: &[&str]) -> Option<(&'a str, Node<'a>)> {
     let assignment = syntax::sole_expression(statement)?;
-    let ["this", name] = syntax::dotted(assignment.optional("left")?)?[..] else { return None };
-    Some((name, peel(assignment.optional("right")?))).filter(|(_, value)| syntax::is_function(*value))
+    let [object, name] = syntax::dotted(assignment.optional("left")?)?[..] else { return None };
+    Some((name, peel(assignment.optional("right")?)))
+        .filter(|(_, value)| selves.contains(&object) && syntax::is_function(*value))
 }
 
 /// What a function gives at its end. A name counts only if the function itself declares it.

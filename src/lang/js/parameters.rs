@@ -4,7 +4,7 @@ use super::functions::plain_name;
 use super::lowering::{Lowering, NUMBER};
 use super::operators::fits_number;
 use super::runtime::element_of;
-use super::syntax;
+use super::syntax::{self, Formal};
 use crate::ir::{IntType, Parameter, Shape, Type};
 use crate::lang::shared::tree::Node;
 
@@ -27,9 +27,15 @@ impl Lowering<'_> {
             let formal = formals.get(position).filter(|formal| !formal.is_rest);
             let name = formal.and_then(plain_name).map_or_else(|| format!("argument{}", position + 1), str::to_owned);
             let annotation = formal.and_then(|formal| formal.annotation).map(|annotation| annotation.text());
-            let parameter = self.parameter(&name, annotation, shapes.and_then(|shapes| shapes.get(position)));
-            let has_defaults = formals.iter().skip(position).all(|formal| formal.default.is_some());
-            Parameter { is_optional: shapes.is_none() && has_defaults, ..parameter }
+            let is_text = shapes.is_none()
+                && function.is_some_and(|function| function.text().contains(&format!("{name}.charCodeAt(")));
+            let shape = shapes.and_then(|shapes| shapes.get(position)).or(is_text.then_some(&Shape::Text));
+            let may_be_left_out = |formal: &Formal<'_>| {
+                formal.default.is_some()
+                    || function.zip(plain_name(formal)).is_some_and(|(function, name)| allows_undefined(function, name))
+            };
+            let is_optional = shapes.is_none() && formals.iter().skip(position).all(may_be_left_out);
+            Parameter { is_optional, ..self.parameter(&name, annotation, shape) }
         };
         (0..count).map(parameter).collect()
     }
@@ -51,6 +57,22 @@ impl Lowering<'_> {
             !allowed.is_empty() && (ty == Type::Bool || ty.element().is_some_and(|element| element.as_int().is_some()));
         Parameter { class: named(class), inner_class: named(inner_class), is_typed, ..Parameter::new(name.into(), ty) }
     }
+}
+
+/// Whether a function looks to see if a parameter was given. A seed that was not is 0 to the bitwise operators.
+fn allows_undefined(function: Node<'_>, name: &str) -> bool {
+    let mut allows = name == "seed" || function.text().contains(&format!("{name}?:"));
+    function.descend(|node| {
+        let [left, right, operand] = ["left", "right", "argument"].map(|field| node.optional(field).map(Node::text));
+        allows |= match syntax::operator(node) {
+            "||" | "??" | "||=" | "??=" => left == Some(name),
+            "==" | "===" | "!=" | "!==" => left == Some(name) && matches!(right, Some("undefined" | "null" | "void 0")),
+            "typeof" => operand == Some(name),
+            _ => false,
+        };
+        !allows
+    });
+    allows
 }
 
 fn carrier(shape: &Shape) -> Carrier<'static> {

@@ -19,6 +19,7 @@ pub static LIBRARY: Library = Library::new(
         include_str!("library/functions.bx"),
         include_str!("library/sequences.bx"),
         include_str!("library/arrays.bx"),
+        include_str!("library/collections.bx"),
         include_str!("library/bytes.bx"),
         include_str!("library/strings.bx"),
     ],
@@ -44,7 +45,9 @@ const TYPED_ARRAYS: [(&str, Type); 12] = [
 ];
 
 /// The library's files say what the fields hold.
-const RECORDS: [(&str, &[&str]); 10] = [
+const RECORDS: [(&str, &[&str]); 12] = [
+    ("Map", &["keys", "values", "visits"]),
+    ("Set", &["keys", "values", "visits"]),
     ("Symbol", &["key"]),
     ("Iterator", &["items"]),
     ("Object", &["prototype", "keys", "values", "flags", "is_closed", "code", "arity", "construction"]),

@@ -53,6 +53,13 @@ impl<'a> Lowering<'a> {
             "do_statement" => self.do_while_loop(node.field("body")?, node.field("condition")?, span),
             "for_in_statement" => self.for_each(node),
             "switch_statement" => self.switch(node),
+            "try_statement" => {
+                self.builder.program.catches = true;
+                let body = self.branching(|this| this.statement(node.field("body")?))?;
+                let Some(finalizer) = node.optional("finalizer") else { return Ok(body) };
+                let cleanup = self.statement(finalizer.field("body")?)?;
+                self.builder.with_cleanup(body, cleanup, None)
+            }
             "labeled_statement" => {
                 let (name, body) = (node.field("label")?.text(), node.field("body")?);
                 if !matches!(body.kind(), "for_statement" | "for_in_statement" | "while_statement" | "do_statement") {
@@ -128,10 +135,12 @@ impl<'a> Lowering<'a> {
             return Err(Failure::unsupported(span, "`for await`"));
         }
         let right = peel(node.field("right")?);
-        let (source, prepare, take) = match (syntax::operator(node), entries_of(right)) {
-            ("of", Some(array)) if self.builtin_path(array).is_none() => (array, "with_entries", "entry"),
-            ("of", _) => (right, "iterable", "item"),
-            _ => (right, "enumerable_keys", "item"),
+        let (source, prepare, take, cells) = match (syntax::operator(node), entries_of(right)) {
+            ("of", Some(array)) if self.builtin_path(array).is_none() => {
+                (array, "with_entries", "entry", "entry_cells")
+            }
+            ("of", _) => (right, "iterable", "item", "cells"),
+            _ => (right, "enumerable_keys", "item", "cells"),
         };
         let source = self.expression(source)?;
         let mut before = Vec::new();
@@ -140,7 +149,7 @@ impl<'a> Lowering<'a> {
         let (index, element) = (self.builder.local("", Type::Integer, span), self.builder.local("", Type::Any, span));
         // The cells of a typed array are integers, so each element is read again as JavaScript sees it.
         let item = self.library(take, vec![source.clone(), Expr::local(index, Type::Integer, span)], span)?;
-        let sequence = self.library("cells", vec![source], span)?;
+        let sequence = self.library(cells, vec![source], span)?;
         let repeat = Repeat::Each { index: Some(index), element, sequence, check: Check::trap("") };
 
         let keyword = syntax::keyword_of(node);

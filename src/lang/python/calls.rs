@@ -155,6 +155,13 @@ impl<'a> Lowering<'a> {
 
     /// The built-ins that are one operation or one loop.
     fn special_form(&mut self, path: &str, nodes: &[Node<'a>], span: Span) -> Result<Option<Expr>> {
+        if let ("math.floor" | "math.ceil" | "builtins.int", [only]) = (path, nodes)
+            && let Some((_, inner)) =
+                self.library_call(*only).filter(|(path, inner)| path == "math.log2" && inner.len() == 1)
+        {
+            let operands = vec![self.expression(inner[0])?, Expr::bool(path == "math.ceil", span)];
+            return self.library("rounded_log2", operands, span).map(Some);
+        }
         let is_generator = nodes.first().is_some_and(|first| first.kind() == "generator_expression");
         let (op, otherwise) = match (path.strip_prefix("builtins.").unwrap_or_default(), nodes) {
             ("abs", [_]) => (Op::Int(IntOp::Abs), "builtins_abs"),

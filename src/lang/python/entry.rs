@@ -142,10 +142,12 @@ impl<'a> Lowering<'a> {
             let (name, shape) = (formal.name.text(), shapes.and_then(|shapes| shapes.get(position)));
             let annotation =
                 if formal.passing == Passing::Rest { Some("tuple") } else { formal.annotation.map(Node::text) };
-            let is_bytes =
-                annotation.is_none() && shape == Some(&Shape::Text) && self.module.wants_bytes(function, name);
+            let is_bytes = annotation.is_none()
+                && shape.is_none_or(|shape| *shape == Shape::Text)
+                && self.module.wants_bytes(function, name);
             let annotation = if is_bytes { Some("bytes") } else { annotation };
-            Parameter { is_optional: formal.default.is_some(), ..self.parameter(name, annotation, shape, takes_bytes) }
+            let parameter = self.parameter(name, annotation, shape, takes_bytes);
+            Parameter { is_optional: formal.default.is_some(), is_typed: parameter.is_typed && !is_bytes, ..parameter }
         };
         formals.iter().filter(|formal| formal.passing != Passing::Keywords).enumerate().map(parameter).collect()
     }

@@ -41,6 +41,10 @@ pub fn lower(request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
 impl<'a> Lowering<'a> {
     fn file(&mut self, request: &Request<'_>) -> Result<Node<'a>> {
         let root = self.plant(Tree::parse(&grammar(), request.file)?);
+        if let Some(scope) = request.path.and_then(|path| self.collect_crate(root, path)) {
+            self.body.context.scope = scope;
+            return Ok(root);
+        }
         let folder = request.path.map(|path| match path.file_stem().and_then(|stem| stem.to_str()) {
             Some("lib" | "main" | "mod") => path.with_file_name(""),
             _ if path.with_extension("").is_dir() => path.with_extension(""),

@@ -88,6 +88,25 @@ long long llround(double x) { return (long long)round(x); }
 long lrint(double x) { return (long)rint(x); }
 //: llrint
 long long llrint(double x) { return (long long)rint(x); }
+//: strtoull
+unsigned long long strtoull(const char *text, char **end, int base) {
+    const char *at = text;
+    while (isspace(*at)) at++;
+    int is_negative = *at == '-', has_digits = 0, overflows = 0;
+    if (is_negative || *at == '+') at++;
+    if ((base == 0 || base == 16) && at[0] == '0' && tolower(at[1]) == 'x' && isxdigit(at[2])) at += 2, base = 16;
+    if (base == 0) base = *at == '0' ? 8 : 10;
+    unsigned long long value = 0;
+    for (; isalnum(*at); at++) {
+        int digit = isdigit(*at) ? *at - '0' : tolower(*at) - 'a' + 10;
+        if (digit >= base) break;
+        overflows |= __builtin_mul_overflow(value, base, &value);
+        overflows |= __builtin_add_overflow(value, digit, &value);
+        has_digits = 1;
+    }
+    if (end) *end = (char *)(has_digits ? at : text);
+    return overflows ? -1 : is_negative ? -value : value;
+}
 //: putchar
 int putchar(int c) {
     __builtin_put_ascii(c);

@@ -121,6 +121,33 @@ template <class From, class To> To copy(From first, From last, To out) {
 template <class From, class To> To copy_n(From first, size_t count, To out) { return copy(first, first + count, out); }
 //: reverse
 template <class T> void reverse(T *first, T *last) { for (; last - first > 1; first++) swap(*first, *--last); }
+//: iota
+template <class To, class T> void iota(To first, To last, T value) { for (; first != last; ++value) *first++ = value; }
+//: sort
+template <integral T> void sort(T *first, T *last) {
+    for (T *next = first; next != last; next++)
+        for (T *at = next; at != first && at[0] < at[-1]; at--) swap(at[0], at[-1]);
+}
+//: min_element
+template <class T> T *min_element(T *first, T *last) {
+    T *best = first;
+    for (; first != last; first++) best = *first < *best ? first : best;
+    return best;
+}
+//: max_element
+template <class T> T *max_element(T *first, T *last) {
+    T *best = first;
+    for (; first != last; first++) best = *best < *first ? first : best;
+    return best;
+}
+//: to_string
+template <integral T> string to_string(T value) {
+    string text;
+    for (auto left = +value; left != 0 || text.size() == 0; left /= 10) text.push_back('0' + (left < 0 ? -(left % 10) : left % 10));
+    if (value < 0) text.push_back('-');
+    reverse(text.data(), text.data() + text.size());
+    return text;
+}
 //: accumulate
 template <class From, class T> T accumulate(From first, From last, T sum) {
     for (; first != last; ++first) sum = sum + *first;

@@ -7,7 +7,7 @@ use super::expressions::Meaning;
 use super::operand::Operand;
 use super::types::{Signature, Ty, Untyped};
 use crate::failure::{Failure, Outcome, Result};
-use crate::ir::{Check, Encoding, Expr, Fit, IntOp, Kind, MemoryOp, Severity, Type};
+use crate::ir::{Check, Encoding, Expr, ExprKind, Fit, IntOp, Kind, MemoryOp, Severity, Type};
 use crate::lang::go::syntax::Expression;
 use crate::lang::shared::wrong_argument_count;
 use crate::source::Span;
@@ -31,6 +31,18 @@ impl<'a> Checker<'a> {
                 let (target, element) = self.slice_operand(target)?;
                 let arguments = vec![self.emit(target)?, self.elements_of(source, &element)?];
                 Ok(self.int().computed(self.runtime("copyElements", &[element], arguments, span)?))
+            }
+            ("delete", [map, _]) => {
+                let map = self.value(map)?;
+                Ok(Ty::void().computed(self.map_call("mapDelete", map, &arguments[1..], span)?))
+            }
+            // With no panic under way it gives nil, and no other case is modelled.
+            ("recover", []) => {
+                self.builder.program.catches = true;
+                Ok(Ty::Interface([].into()).computed(Expr::new(ExprKind::Null, Type::Any, span)))
+            }
+            ("clear", [only]) if self.value(only)?.ty.as_map().is_some() => {
+                Err(Failure::unsupported(span, "`clear` of a map"))
             }
             ("clear", [only]) => {
                 let (slice, element) = self.slice_operand(only)?;
@@ -62,6 +74,9 @@ impl<'a> Checker<'a> {
     }
 
     fn size(&mut self, name: &str, sequence: Operand, span: Span) -> Result<Operand> {
+        if name == "len" && sequence.ty.as_map().is_some() {
+            return Ok(self.int().computed(self.map_call("mapLength", sequence, &[], span)?));
+        }
         let (sequence, element, length) = self.sequence(sequence)?;
         if name == "cap" && sequence.ty.is_string() {
             return Err(self.undefined_on(name, &sequence.ty, span));
@@ -79,6 +94,10 @@ impl<'a> Checker<'a> {
 
     fn make(&mut self, ty: &'a Expression, sizes: &'a [Expression], span: Span) -> Result<Operand> {
         let ty = self.ty(ty)?;
+        if let Some(types) = ty.as_map() {
+            let hints = sizes.iter().map(|size| self.position(size, None)).collect::<Result<_>>()?;
+            return Ok(ty.computed(self.map_literal(&types, &[], span)?.after(hints)));
+        }
         let (Ty::Slice(element), 1..=2) = (ty.underlying(), sizes.len()) else {
             return Err(Failure::rejected(span, "`make` takes a slice type, a length and perhaps a capacity"));
         };

@@ -28,6 +28,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Result<Operand> {
         let meaning = match (self.meaning(callee)?, arguments) {
+            (Meaning::Type(ty), [only]) if let Some(pointer) = self.reinterpreted(&ty, only)? => return Ok(pointer),
             (Meaning::Type(ty), [only]) => return self.value(only).and_then(|value| self.convert(value, &ty, span)),
             (Meaning::Type(ty), _) => return Err(wrong_argument_count(&self.spell(&ty), 1, arguments.len(), span)),
             (Meaning::Builtin(name), _) => return self.builtin(&name, arguments, spreads, span),

@@ -26,6 +26,7 @@ impl<'a> Checker<'a> {
 
     fn literal_of(&mut self, ty: Ty, elements: &'a [Element], span: Span) -> Result<Operand> {
         let expr = match ty.underlying() {
+            _ if let Some(types) = ty.as_map() => self.map_literal(&types, elements, span)?,
             Ty::Array(..) if elements.is_empty() => self.zero(&ty, span)?,
             Ty::Array(element, length) => {
                 let cells = self.indexed_cells(element, elements, Some(*length))?;
@@ -63,11 +64,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Within a literal, another may leave out its type, and the `&` before it.
-    fn cell(&mut self, value: &'a Expression, ty: &Ty) -> Result<Expr> {
+    pub fn cell(&mut self, value: &'a Expression, ty: &Ty) -> Result<Expr> {
         let ExpressionKind::Composite(None, elements) = &value.kind else { return self.value_as(value, ty) };
+        let target = ty.target().filter(|_| ty.as_map().is_none());
         let literal =
-            self.nested(value.span, |this| this.literal_of(ty.target().unwrap_or(ty).clone(), elements, value.span))?;
-        let literal = if ty.target().is_some() { self.allocate(literal, value.span)? } else { literal };
+            self.nested(value.span, |this| this.literal_of(target.unwrap_or(ty).clone(), elements, value.span))?;
+        let literal = if target.is_some() { self.allocate(literal, value.span)? } else { literal };
         self.emit(literal)
     }
 

@@ -34,7 +34,10 @@ impl<'a> Checker<'a> {
         }
         out.push(Expr::new(ExprKind::Mark(self.label(name)), Type::Unit, name.span));
         let Some(statement) = statement else { return Ok(()) };
-        if matches!(statement.kind, StatementKind::For { .. } | StatementKind::Switch { .. }) {
+        if matches!(
+            statement.kind,
+            StatementKind::For { .. } | StatementKind::Switch { .. } | StatementKind::TypeSwitch { .. }
+        ) {
             self.builder.jumps().name_next(&name.text);
         }
         self.add_statement(statement, out)
@@ -107,6 +110,9 @@ impl<'a> Checker<'a> {
             true => self.defined_targets(targets, span)?,
             false => targets.iter().map(|target| self.target(target)).collect::<Result<_>>()?,
         };
+        if !self.frame.map_stores.is_empty() {
+            return Err(Failure::unsupported(span, "`range` into an element of a map"));
+        }
         if let (Some(Target::Place(_, ty)), true) =
             (targets.first(), sequence.ty.is_untyped() && sequence.ty.is_number())
         {
@@ -150,6 +156,9 @@ impl<'a> Checker<'a> {
                 return self.initial_value(None, Some(sequence), span).map(|(ty, to)| self.counted(ty, to, span));
             }
             Ty::String => return self.emit(sequence).and_then(|text| self.characters(text, before)),
+            _ if sequence.ty.as_map().is_some() => {
+                return Err(Failure::unsupported(span, "`range` over a map, whose order is random,"));
+            }
             Ty::Function(_) => return Err(Failure::unsupported(span, "`range` over a function")),
             _ => {}
         }
@@ -324,7 +333,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn if_chain(label: Label, tests: Vec<Option<Expr>>, arms: Vec<Arm>, span: Span) -> Expr {
+pub fn if_chain(label: Label, tests: Vec<Option<Expr>>, arms: Vec<Arm>, span: Span) -> Expr {
     let (tested, mut default): (Vec<_>, Vec<_>) = tests.into_iter().zip(arms).partition(|(test, _)| test.is_some());
     let last = default.pop().map(|(_, arm)| arm.body);
     let chain = tested

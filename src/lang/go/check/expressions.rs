@@ -108,6 +108,9 @@ impl<'a> Checker<'a> {
             },
             ExpressionKind::ArrayType(Some(length), element) => this.array_type(length, element).map(Meaning::Type),
             ExpressionKind::SliceType(element) => Ok(Meaning::Type(Ty::slice(this.ty(element)?))),
+            ExpressionKind::MapType(key, value) => {
+                Ok(Meaning::Type(Ty::map(this.complete_type(key)?, this.complete_type(value)?)))
+            }
             ExpressionKind::StructType(fields) => this.struct_type(fields).map(Meaning::Type),
             ExpressionKind::InterfaceType(fields) => this.interface_type(fields).map(Meaning::Type),
             ExpressionKind::FunctionType(signature) => {
@@ -240,6 +243,9 @@ impl<'a> Checker<'a> {
             meaning => self.as_value(meaning, base.span)?,
         };
         let [index] = indices else { return Err(Failure::rejected(span, "expected one index")) };
+        if let Some([_, value]) = base.ty.as_map() {
+            return Ok(Meaning::Value(value.computed(self.map_call("mapValue", base, indices, span)?)));
+        }
         let (base, element, length) = self.sequence(base)?;
         let is_place = base.is_place() && !base.ty.is_string() || matches!(base.ty.underlying(), Ty::Slice(_));
         let index = self.position(index, length.map(IBig::from))?;

@@ -56,6 +56,9 @@ pub struct Frame {
     pub labels: FxHashMap<Name, Label>,
     pub marked: FxHashSet<Name>,
     pub gotos: Vec<Word>,
+    pub is_deferring: bool,
+    /// What runs before and after the current statement, for each element of a map that it sets.
+    pub map_stores: Vec<(Vec<Expr>, Expr)>,
 }
 
 impl<'a> Declaration<'a> {
@@ -353,7 +356,7 @@ impl<'a> Checker<'a> {
                 this.frame.named_results.push(variable);
                 statements.push(definition);
             }
-            statements.extend(this.statement_list(body)?);
+            statements.extend(this.function_statements(body)?);
             let body = this.with_gotos_checked(Expr::block(statements, span))?;
             if !signature.results.is_empty() && can_complete(&body, TrueLoops::MayEnd) {
                 let end = Span { start: span.end.saturating_sub(1), ..span };
@@ -363,6 +366,21 @@ impl<'a> Checker<'a> {
         });
         self.frame = outer;
         closure
+    }
+
+    /// Statements directly in a function's body.
+    pub fn function_statements(&mut self, statements: &'a [Statement]) -> Result<Vec<Expr>> {
+        let first_defer = statements.iter().position(|statement| matches!(statement.kind, StatementKind::Defer(_)));
+        let (plain, rest) = statements.split_at(first_defer.unwrap_or(statements.len()));
+        let mut lowered = self.statement_list(plain)?;
+        let is_cut_short =
+            matches!(lowered.last(), Some(Expr { kind: ExprKind::Fail { severity: Severity::Unsupported, .. }, .. }));
+        if let [Statement { kind: StatementKind::Defer(call), span }, rest @ ..] = rest
+            && !is_cut_short
+        {
+            lowered.push(self.nested(*span, |this| this.deferring(call, rest))?);
+        }
+        Ok(lowered)
     }
 
     /// Also drops the marks that no `goto` leads to.

@@ -9,6 +9,7 @@ mod entry;
 mod expressions;
 mod imports;
 mod items;
+mod maps;
 mod methods;
 mod operand;
 mod operators;
@@ -18,6 +19,7 @@ mod startup;
 mod statements;
 mod type_syntax;
 mod types;
+mod unusual;
 mod writes;
 
 use super::dialect::Dialect;
@@ -103,6 +105,8 @@ struct Checker<'a> {
     /// Local variables that a pointer, a slice or a closure can reach.
     escaped: FxHashSet<Variable>,
     runes: printing::Runes,
+    /// The functions that read an element of a map, with its types.
+    map_readers: FxHashMap<FunctionId, [Ty; 2]>,
 }
 
 #[derive(Clone, Copy)]
@@ -152,6 +156,7 @@ impl<'a> Checker<'a> {
             lowering: Vec::new(),
             dynamic: Dynamic::default(),
             escaped: FxHashSet::default(),
+            map_readers: FxHashMap::default(),
             runes: printing::Runes::default(),
         }
     }

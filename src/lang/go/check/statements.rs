@@ -70,6 +70,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn add_statement(&mut self, statement: &'a Statement, out: &mut Vec<Expr>) -> Result<()> {
+        let (outer, start) = (std::mem::take(&mut self.frame.map_stores), out.len());
+        let added = self.add_plain_statement(statement, out);
+        let (before, after): (Vec<_>, Vec<_>) =
+            std::mem::replace(&mut self.frame.map_stores, outer).into_iter().unzip();
+        out.splice(start..start, before.into_iter().flatten());
+        out.extend(after);
+        added
+    }
+
+    fn add_plain_statement(&mut self, statement: &'a Statement, out: &mut Vec<Expr>) -> Result<()> {
         let span = statement.span;
         self.nested(span, |this| match &statement.kind {
             StatementKind::Constants(specs) => specs.iter().try_for_each(|spec| this.local_constants(spec)),
@@ -101,6 +111,10 @@ impl<'a> Checker<'a> {
                 .after_first(first.as_deref(), |this| this.if_statement(condition, then, otherwise.as_deref(), span)),
             StatementKind::For { header, body } => self.for_statement(header, body, span),
             StatementKind::Switch { first, value, cases } => self.switch(first.as_deref(), value.as_ref(), cases, span),
+            StatementKind::TypeSwitch { first, name, value, cases } => {
+                self.after_first(first.as_deref(), |this| this.type_switch(name.as_ref(), value, cases, span))
+            }
+            StatementKind::Defer(_) => Err(Failure::unsupported(span, "`defer` within another statement")),
             StatementKind::Break(label) => self.builder.jumps().break_to(name(label), span),
             StatementKind::Continue(label) => self.builder.jumps().continue_to(name(label), span),
             StatementKind::Goto(label) => {
@@ -207,7 +221,10 @@ impl<'a> Checker<'a> {
     fn place(&mut self, place: &'a Expression) -> Result<(Expr, Ty)> {
         match self.value(place)? {
             Operand { value: Value::Place(place), ty, .. } => Ok((place, ty)),
-            _ => Err(Failure::rejected(place.span, "this cannot be assigned to")),
+            other => match self.emit(other).ok().and_then(|read| self.as_map_entry(read)) {
+                Some(entry) => self.entry_place(entry, place.span),
+                None => Err(Failure::rejected(place.span, "this cannot be assigned to")),
+            },
         }
     }
 
@@ -224,6 +241,11 @@ impl<'a> Checker<'a> {
             let (holds, inside) = self.type_test(value, &ty, span, before)?;
             let value = Expr::choose(holds.clone(), inside, self.zero(&ty, span)?, span);
             return Ok(vec![ty.computed(value), Ty::Bool.computed(holds)]);
+        }
+        if let ([only @ Expression { kind: ExpressionKind::Index(..), .. }], 2) = (values, count) {
+            let read = self.value(only).and_then(|read| self.emit(read))?;
+            let entry = self.as_map_entry(read).ok_or_else(|| wrong_value_count(count, 1, span))?;
+            return self.look_up(entry, span).and_then(|pair| self.members(pair, before));
         }
         match self.unpacked(values, before)? {
             values if values.len() == count => Ok(values),
@@ -311,8 +333,23 @@ impl<'a> Checker<'a> {
             Some(right) => self.value(right)?,
             None => Ty::Untyped(Untyped::Int).constant(Constant::int(1), span),
         };
+        if !self.frame.map_stores.is_empty() && self.calls_users_code(right.clone()) {
+            return Err(Failure::unsupported(span, "updating an element of a map with the result of a call"));
+        }
         let value = self.binary(ty.clone().computed(place.current()), operator, right, span)?;
         Ok(store(place, self.assigned(value, &ty)?, span))
+    }
+
+    fn calls_users_code(&mut self, value: Operand) -> bool {
+        let mut found = false;
+        self.emit(value).iter().for_each(|value| {
+            value.walk(&mut |part| match part.kind {
+                ExprKind::Call(function, _) => found |= !self.map_readers.contains_key(&function),
+                ExprKind::CallValue { .. } => found = true,
+                _ => {}
+            })
+        });
+        found
     }
 
     fn return_statement(&mut self, values: &'a [Expression], span: Span) -> Result<Expr> {
@@ -325,6 +362,13 @@ impl<'a> Checker<'a> {
             let values = self.values(values, types.len(), span, &mut before)?;
             values.into_iter().zip(&types).map(|(value, ty)| self.assigned(value, ty)).collect::<Result<_>>()?
         };
+        if self.frame.is_deferring && !self.frame.named_results.is_empty() {
+            // A deferred function sees the results, and may change them.
+            let values: Vec<_> = results.iter().map(|value| self.builder.keep(value.clone(), &mut before)).collect();
+            let places = self.frame.named_results.iter().map(|variable| self.builder.place(*variable, span));
+            before.extend(places.zip(values).map(|(place, value)| store(place, value, span)));
+            return Ok(self.named_result(span).returned(span).after(before));
+        }
         let result = match results.len() {
             0 => Expr::unit(span),
             1 => results.remove(0),

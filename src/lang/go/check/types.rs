@@ -120,7 +120,11 @@ impl Ty {
     }
 
     pub fn target(&self) -> Option<&Ty> {
-        if let Ty::Pointer(target) = self.underlying() { Some(target) } else { None }
+        match self.underlying() {
+            // A named map has methods of its own, and is no pointer to something with others.
+            Ty::Pointer(target) if !self.has_name() || self.as_map().is_none() => Some(target),
+            _ => None,
+        }
     }
 
     pub fn is_untyped(&self) -> bool {
@@ -210,6 +214,9 @@ impl Ty {
             }
             Ty::Array(element, length) => format!("[{length}]{}", element.spell(dialect)),
             Ty::Slice(element) => format!("[]{}", element.spell(dialect)),
+            Ty::Pointer(_) if let Some([key, value]) = self.as_map() => {
+                format!("map[{}]{}", key.spell(dialect), value.spell(dialect))
+            }
             Ty::Pointer(target) => format!("*{}", target.spell(dialect)),
             Ty::Struct(_) => "struct{...}".to_owned(),
             Ty::Function(signature) if signature.results.is_empty() => format!("func({})", list(&signature.parameters)),

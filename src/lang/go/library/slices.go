@@ -1,5 +1,7 @@
-// Searching and reversing slices.
+// Searching, comparing and ordering slices.
 package slices
+
+import "cmp"
 
 func Index[S ~[]E, E any](slice S, wanted E) int {
 	for i := range slice {
@@ -16,5 +18,22 @@ func Reverse[S ~[]E, E any](slice S) {
 	last := len(slice) - 1
 	for i := range len(slice) / 2 {
 		slice[i], slice[last-i] = slice[last-i], slice[i]
+	}
+}
+
+func Equal[S ~[]E, E any](a, b S) bool {
+	for i := range min(len(a), len(b)) {
+		if a[i] != b[i] {
+			return false
+		}
+	}
+	return len(a) == len(b)
+}
+
+func Sort[S ~[]E, E any](slice S) {
+	for next := range slice {
+		for i := next; i > 0 && cmp.Compare(slice[i], slice[i-1]) < 0; i-- {
+			slice[i], slice[i-1] = slice[i-1], slice[i]
+		}
 	}
 }

@@ -18,6 +18,16 @@ func IndexByte(text string, wanted byte) int {
 	return -1
 }
 
+func Repeat(text string, count int) (all string) {
+	if count < 0 {
+		panic("the count is negative")
+	}
+	for range count {
+		all += text
+	}
+	return
+}
+
 type Builder struct{ bytes []byte }
 
 func (b *Builder) String() string { return string(b.bytes) }

@@ -19,6 +19,9 @@ impl<'a> Lowering<'a> {
         if given.head == Head::Never || self.body.types.unify(&given, &wanted) {
             return Ok(value);
         }
+        if wanted.is("Pointer") && given.is_reference() {
+            return self.raw_pointer(value, wanted);
+        }
         let (target, is_mutable) = match wanted.head {
             Head::Reference { is_mutable } if given.is_reference() => (wanted.part(0), Some(is_mutable)),
             Head::Function => (wanted.clone(), None),
@@ -33,6 +36,17 @@ impl<'a> Lowering<'a> {
             Some(is_mutable) => self.borrow(place, is_mutable),
             None => Ok(place),
         }
+    }
+
+    /// A reference or a raw pointer, as a raw pointer of this type.
+    pub fn raw_pointer(&mut self, value: Typed<'a>, pointer: Ty<'a>) -> Result<Typed<'a>> {
+        let given = self.known(&value.ty, value.span)?;
+        if given.is_reference() {
+            self.body.types.unify(&given.part(0), &pointer.part(0));
+        }
+        let of = self.library_bound(&given, "ToPointer", vec![pointer.part(0)])?;
+        Ok(value
+            .wrap(|value| Kind::Call(Callee::Member { of, name: "to_pointer", own: Vec::new() }, vec![value]), pointer))
     }
 
     pub fn require_same(&mut self, wanted: &Ty<'a>, given: &Ty<'a>, span: Span) -> Result<()> {

@@ -4,7 +4,7 @@ use super::traits::Goal;
 use crate::failure::{Failure, Result};
 use crate::ir::{IntType, Relation};
 use crate::lang::rust::lowering::Lowering;
-use crate::lang::rust::typed::{Kind, Pattern, PatternKind, Typed};
+use crate::lang::rust::typed::{Callee, Kind, Pattern, PatternKind, Typed};
 use crate::lang::rust::types::{Head, Ty};
 use crate::lang::rust::unify::Sort;
 use crate::lang::shared::tree::Node;
@@ -41,6 +41,28 @@ impl<'a> Lowering<'a> {
         if operator == "*" {
             return match self.dereferences(&ty).len() {
                 _ if self.body.types.is_scalar(&ty) => Err(self.refuse(span, "`*` needs a reference")),
+                _ if ty.is("Pointer") => {
+                    let callee = Callee::Member {
+                        of: self.library_bound(&ty, "Pointee", Vec::new())?,
+                        name: "pointee",
+                        own: Vec::new(),
+                    };
+                    let parent = std::iter::successors(node.raw.parent(), |inner| inner.parent())
+                        .find(|outer| outer.kind() != "parenthesized_expression");
+                    let is_left = |parent: tree_sitter::Node<'_>| {
+                        parent.start_byte() + 1 >= node.raw.start_byte() && parent.kind().contains("assignment")
+                    };
+                    let may_be_written = parent.is_some_and(|parent| {
+                        is_left(parent)
+                            || parent.kind() == "reference_expression"
+                            || !self.resolved(&ty).part(0).is_scalar()
+                    });
+                    if may_be_written {
+                        Err(Failure::unsupported(span, "this use of what a pointer leads to"))
+                    } else {
+                        Ok(Typed::new(Kind::Call(callee, vec![operand]), ty.part(0), span))
+                    }
+                }
                 2.. if ty.head != Head::Array => Ok(Typed { span, ..self.dereference_times(operand, 1) }),
                 _ => Err(Failure::unsupported(span, format!("`*` on {}", self.body.types.describe(&ty)))),
             };
@@ -226,6 +248,12 @@ impl<'a> Lowering<'a> {
         let value = self.expression(node.field("value")?, None)?;
         let ty = self.annotation(node.field("type")?, &self.body.context.clone())?;
         let target = self.body.types.shallow(&ty);
+        if target.is("Pointer") {
+            return self.raw_pointer(value, target);
+        }
+        if self.body.types.shallow(&value.ty).is("Pointer") {
+            return Err(Failure::unsupported(node.span(), "the address in a pointer"));
+        }
         if !target.is_scalar() && !self.body.types.is_unknown(&target) {
             return self.coerce(value, &target);
         }

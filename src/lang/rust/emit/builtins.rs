@@ -83,6 +83,15 @@ impl<'a> Lowering<'a> {
                     span,
                 ));
             }
+            "unmodelled_pointer" => {
+                let message = "a pointer that may be misaligned, out of bounds or read-only is not supported";
+                return Ok(Expr::fail(Severity::Unsupported, message, "", layout, span));
+            }
+            "alignment_of" => {
+                let number =
+                    std::iter::successors(Some(subject), |ty| (ty.head == Head::Array).then(|| ty.part(0))).last();
+                return Ok(self.size(number.as_ref().and_then(byte_size).ok_or_else(unsupported)?));
+            }
             "size_of" if let Some(size) = byte_size(&subject) => return Ok(self.size(size)),
             "derived_clone" => return self.derived_clone(operands.pop().ok_or_else(unsupported)?, &subject, span),
             "derived_default" => return self.derived_default(&subject, span),

@@ -50,7 +50,10 @@ impl<'a> Lowering<'a> {
                 }
                 "abstract_type" | "dynamic_type" | "bounded_type" => this.opaque_type(node, context)?,
                 "integer_literal" | "boolean_literal" | "block" => this.constant_argument(node, None, context)?,
-                "pointer_type" => return Err(Failure::unsupported(node.span(), "a raw pointer")),
+                "pointer_type" => {
+                    let target = this.annotation(node.field("type")?, context)?;
+                    Ty::new(Head::Named(this.library_item("Pointer", Namespace::Type)?), [target])
+                }
                 "macro_invocation" => return Err(node.unsupported()),
                 _ => this.type_at_path(node, context)?,
             })

@@ -1,6 +1,6 @@
 //! Finding the items of a file, module or block, without reading what is within them.
 
-use super::{Definition, Index, Item, Member, Namespace, Scope, ScopeId};
+use super::{Asked, Definition, Index, Item, Member, Namespace, Scope, ScopeId};
 use crate::lang::rust::lowering::Lowering;
 use crate::lang::rust::macros::grammar;
 use crate::lang::shared::tree::{Node, Origin, Tree};
@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 /// Of two traits with a method of one name, the earlier is tried first.
-const LIBRARY: [&str; 8] = [
+const LIBRARY: [&str; 10] = [
     include_str!("../library/iterators.rs.in"),
     include_str!("../library/adapters.rs.in"),
     include_str!("../library/traits.rs.in"),
@@ -18,6 +18,8 @@ const LIBRARY: [&str; 8] = [
     include_str!("../library/option.rs.in"),
     include_str!("../library/slices.rs.in"),
     include_str!("../library/text.rs.in"),
+    include_str!("../library/cells.rs.in"),
+    include_str!("../library/pointers.rs.in"),
     include_str!("../library/macros.rs.in"),
 ];
 
@@ -99,6 +101,9 @@ impl<'a> Lowering<'a> {
             return self.index.define(parent, Namespace::Type, name, Definition::Foreign);
         };
         let scope = self.new_scope(Some(parent), false);
+        if let Some(asked) = self.index.asked.as_mut().filter(|asked| asked.root.id() == contents.id()) {
+            asked.scope = Some(scope);
+        }
         self.index.scope_mut(scope).prefix = format!("{:.200}{name}::", self.scope(parent).prefix);
         self.index.define(parent, Namespace::Type, name, Definition::Module(scope));
         let _ = self.nested(Span::NONE, |this| {
@@ -109,7 +114,51 @@ impl<'a> Lowering<'a> {
 
     fn module_file(&mut self, folder: &Path) -> Option<Node<'a>> {
         let path = [folder.with_extension("rs"), folder.join("mod.rs")].into_iter().find(|path| path.is_file())?;
-        let text = read_file(&path, &self.builder.limits).ok()?;
+        if let Some(asked) = self.index.asked.as_ref().filter(|asked| asked.path == path) {
+            return Some(asked.root);
+        }
+        self.read_module(&path)
+    }
+
+    /// Declares the crate around a file that refers to it, and gives the file's scope. `None` if there is no crate.
+    pub fn collect_crate(&mut self, root: Node<'a>, path: &Path) -> Option<ScopeId> {
+        let is_outward = |node: &Node<'_>| node.kind() == "use_declaration" && node.text().contains("super::");
+        let path = path
+            .canonicalize()
+            .ok()
+            .filter(|_| root.text().contains("crate::") || root.children().iter().any(is_outward))?;
+        let folder = path.ancestors().find(|folder| folder.ends_with("src"))?;
+        let top = ["lib.rs", "main.rs"]
+            .map(|name| folder.join(name))
+            .into_iter()
+            .find(|top| top.is_file())
+            .filter(|top| *top != path)?;
+        let top = self.read_module(&top)?;
+        // A module is often behind a feature of its own name.
+        let gate = format!("feature = \"{}\"", path.file_stem()?.to_str()?);
+        self.settings.features.extend(
+            top.text()
+                .find(&gate)
+                .map(|start| &top.text()[start + gate.find('"').unwrap_or(0) + 1..start + gate.len() - 1]),
+        );
+
+        self.index.asked = Some(Asked { path: path.clone(), root, scope: None });
+        self.collect_module(top.children(), ScopeId::User(0), Some(folder));
+        let scope = self.index.asked.take()?.scope.unwrap_or_else(|| {
+            let scope = self.new_scope(Some(ScopeId::User(0)), false);
+            self.index.scope_mut(scope).prefix = "self::".to_owned();
+            self.collect_module(root.children(), scope, None);
+            scope
+        });
+        let prefix = self.scope(scope).prefix.clone();
+        self.index
+            .functions
+            .retain_mut(|(name, ..)| name.strip_prefix(&prefix).map(str::to_owned).map(|own| *name = own).is_some());
+        Some(scope)
+    }
+
+    fn read_module(&mut self, path: &Path) -> Option<Node<'a>> {
+        let text = read_file(path, &self.builder.limits).ok()?;
         let file = self.sources.add(&path.display().to_string(), &text, &self.builder.limits).ok()?;
         Some(self.plant(Tree::parse(&grammar(), &file).ok()?))
     }

@@ -49,6 +49,14 @@ pub struct Index<'a> {
     pub functions: Vec<(String, Item<'a>, Option<Item<'a>>)>,
     /// The attributes that apply to a whole file or module.
     pub attributes: Vec<&'a str>,
+    asked: Option<Asked<'a>>,
+}
+
+/// The file that the user named, while the crate around it is being read.
+struct Asked<'a> {
+    path: std::path::PathBuf,
+    root: Node<'a>,
+    scope: Option<ScopeId>,
 }
 
 #[derive(Default)]

@@ -31,8 +31,8 @@ pub enum Meaning<'a> {
 
 /// The modules of `std` from which the library has something. All lead to its one scope.
 const STANDARD_MODULES: &[&str] = &[
-    "array", "boxed", "clone", "cmp", "convert", "default", "hash", "hint", "iter", "mem", "num", "ops", "option",
-    "result", "slice", "string", "vec",
+    "array", "boxed", "cell", "clone", "cmp", "convert", "default", "hash", "hint", "iter", "marker", "mem", "num",
+    "ops", "option", "ptr", "result", "slice", "string", "vec",
 ];
 
 /// An import that is being followed, so that a ring of them ends.
