@@ -11,6 +11,8 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Default)]
 pub struct Sources {
     files: Vec<File>,
+    /// Whether a `\r` on its own ends a line.
+    pub breaks_at_return: bool,
 }
 
 /// One decoded file. It is cheap to clone.
@@ -29,7 +31,7 @@ pub struct Span {
 }
 
 impl Sources {
-    /// Adds a file, without its byte order mark and with `\n` for `\r\n`.
+    /// Adds a file, without its byte order mark and with `\n` for each end of line.
     pub fn add(&mut self, name: &str, text: &str, limits: &Limits) -> Result<File> {
         // Offset 0 is left to `Span::NONE`, and a gap keeps the end of one file out of the next.
         let start = self.files.last().map_or(1, |last| last.end() + 1);
@@ -38,7 +40,11 @@ impl Sources {
             return Err(limits.source_too_large());
         }
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").into() } else { text.into() };
+        let text = match (text.contains('\r'), self.breaks_at_return) {
+            (false, _) => text.into(),
+            (true, false) => text.replace("\r\n", "\n").into(),
+            (true, true) => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+        };
         let file = File { name: name.into(), text, start };
         self.files.push(file.clone());
         Ok(file)

@@ -73,6 +73,7 @@ impl Source {
         let limits = &settings.limits;
         let lower = || {
             let language = self.language()?;
+            sources.breaks_at_return = language.breaks_lines_at_return();
             let options = &Options::new(language.info(), &settings.options)?;
             let target = &target(&mut sources)?;
             let (name, text) = match &self.origin {

@@ -14,6 +14,11 @@ pub trait Language: Sync {
     /// Reads as much of the file as the target needs. Files that it includes are added to `sources`.
     fn lower(&self, request: &Request<'_>, sources: &mut Sources) -> Result<Lowered>;
 
+    /// Whether a carriage return on its own ends a line.
+    fn breaks_lines_at_return(&self) -> bool {
+        false
+    }
+
     /// A type as the language writes it.
     fn spell(&self, ty: &Type) -> String;
 
@@ -97,6 +102,17 @@ pub enum Target {
 pub struct Lowered {
     pub program: Program,
     pub entry: Entry,
+}
+
+impl<'a> Request<'a> {
+    /// The files to parse, in order, and whether each is a snippet.
+    pub fn files(&self) -> Vec<(&'a File, bool)> {
+        match self.target {
+            Target::Snippet { earlier } => earlier.iter().chain([self.file]).map(|file| (file, true)).collect(),
+            Target::Function { .. } => vec![(self.file, false)],
+            Target::Call { expression, .. } => vec![(self.file, false), (expression, true)],
+        }
+    }
 }
 
 impl Info {

@@ -55,6 +55,34 @@ fn an_encoding_changes_no_result() {
 }
 
 #[test]
+fn a_comment_ends_where_its_language_ends_it() {
+    let value = |language: &str, source: String| {
+        let answer = batch(&[], &[json!({"lang": language, "source": source})]).remove(0);
+        answer.get("value").unwrap_or(&answer["outcome"]).clone()
+    };
+    for (language, opener, expected) in [
+        ("c", "//", "2"),
+        ("cpp", "//", "2"),
+        ("java", "//", "2"),
+        ("js", "//", "2"),
+        ("python", "#", "2"),
+        ("u", "//", "2"),
+        ("rust", "//", "1"),
+        ("go", "//", "1"),
+    ] {
+        assert_eq!(value(language, format!("(1 + {opener} note\r1 +\n0)")), expected, "{language}");
+    }
+    for (comment, expected) in [
+        ("// \\u000a + 1\n", "unsupported"),
+        ("/* *\\uu002F + 1 /* */", "unsupported"),
+        ("// \\\\u000a + 1\n", "1"),
+        ("/* \\u000a \\u002f */", "1"),
+    ] {
+        assert_eq!(value("java", format!("1 {comment}")), expected, "{comment}");
+    }
+}
+
+#[test]
 fn deep_source_is_a_limit_and_ordinary_depth_is_not() {
     for language in languages() {
         let (open, one) = if language == "samizdat" { ("(ineg ", "@1") } else { ("(-", "1") };

@@ -118,6 +118,10 @@ impl Language for Dialect {
         entry::lower(request, Machine::new(self.is_cpp, request.options), sources)
     }
 
+    fn breaks_lines_at_return(&self) -> bool {
+        true
+    }
+
     fn spell(&self, ty: &Type) -> String {
         match ty {
             Type::Int(int) if int.name.is_empty() => exact_width(*int),

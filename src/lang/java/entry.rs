@@ -1,6 +1,7 @@
 //! From a request to the function that is called: a snippet, a method, or an expression over inputs.
 
 use super::assigned::check_assigned;
+use super::escapes::check_comments;
 use super::lowering::{Context, Local, Lowering};
 use super::neighbours::Neighbours;
 use super::outline::{CONSTRUCTOR, Method};
@@ -19,11 +20,9 @@ pub fn lower(request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
     let grammar = tree_sitter_java::LANGUAGE.into();
     // The last statement may lack its semicolon, which makes it the result.
     let snippet = |file: &File| Tree::parse_within(&grammar, "", file, "\n;");
-    let trees = match request.target {
-        Target::Snippet { earlier } => earlier.iter().chain([request.file]).map(snippet).collect::<Result<_>>()?,
-        Target::Function { .. } => vec![Tree::parse(&grammar, request.file)?],
-        Target::Call { expression, .. } => vec![Tree::parse(&grammar, request.file)?, snippet(expression)?],
-    };
+    let parse = |(file, is_snippet)| if is_snippet { snippet(file) } else { Tree::parse(&grammar, file) };
+    let trees = request.files().into_iter().map(parse).collect::<Result<Vec<_>>>()?;
+    trees.iter().try_for_each(|tree| check_comments(tree.root()))?;
     let forest = Forest::default();
     let mut lowering = Lowering::new(request.limits, Neighbours::new(sources, &forest, request.path));
     let (function, constructor) = match request.target {

@@ -62,9 +62,11 @@ pub fn text(node: Node<'_>) -> Result<Vec<u32>> {
     }
     // Java ends an octal escape before it passes 255; the shared rule always takes three digits.
     let is_long_octal = |window: &[u8]| matches!(window, [b'\\', b'4'..=b'7', b'0'..=b'7', b'0'..=b'7']);
+    // Unicode escapes are replaced first, so these ones change where the literal ends.
+    let quote = if written.starts_with('"') { "\\u0022" } else { "\\u0027" };
     if written.as_bytes().windows(4).any(is_long_octal)
         || written.contains("\\uu")
-        || written.to_lowercase().contains("\\u005c")
+        || ["\\u005c", "\\u000a", "\\u000d", quote].iter().any(|escape| written.to_lowercase().contains(escape))
     {
         return Err(Failure::unsupported(node.span(), "this escape"));
     }

@@ -6,6 +6,7 @@ mod calls;
 mod conform;
 mod entry;
 mod enums;
+mod escapes;
 mod expressions;
 mod fields;
 mod inheritance;
@@ -45,6 +46,10 @@ impl Language for Java {
 
     fn lower(&self, request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
         entry::lower(request, sources)
+    }
+
+    fn breaks_lines_at_return(&self) -> bool {
+        true
     }
 
     fn spell(&self, ty: &Type) -> String {

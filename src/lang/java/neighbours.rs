@@ -92,6 +92,7 @@ impl<'a> Lowering<'a> {
         };
         let file = self.neighbours.sources.add(&name, &text, &limits).ok()?;
         let tree = Tree::parse(&tree_sitter_java::LANGUAGE.into(), &file).ok()?;
+        super::escapes::check_comments(tree.root()).ok()?;
         let root = Forest::plant(&mut self.neighbours.forest, tree);
         self.outline.add_neighbour(root);
         Some(root)

@@ -60,6 +60,10 @@ impl Language for Dialect {
         entry::lower(*self, request, sources)
     }
 
+    fn breaks_lines_at_return(&self) -> bool {
+        true
+    }
+
     fn spell(&self, ty: &Type) -> String {
         match ty {
             Type::Unit => "undefined".to_owned(),

@@ -56,6 +56,10 @@ impl Language for Python {
         entry::lower(request)
     }
 
+    fn breaks_lines_at_return(&self) -> bool {
+        true
+    }
+
     fn spell(&self, ty: &Type) -> String {
         let name = match ty {
             Type::Int(_) | Type::Integer => "int",

@@ -9,6 +9,8 @@ pub struct Lexicon {
     /// The longest that matches is taken.
     pub symbols: &'static [&'static str],
     pub line_comments: &'static [&'static str],
+    /// What ends a line comment.
+    pub line_ends: &'static [char],
     pub block_comments: BlockComments,
     /// Each opens and closes a quoted token. A backslash escapes the next character, except between backticks.
     pub quotes: &'static [char],
@@ -53,6 +55,7 @@ impl Lexicon {
     pub const C_LIKE: Lexicon = Lexicon {
         symbols: &[],
         line_comments: &["//"],
+        line_ends: &['\n'],
         block_comments: BlockComments::Flat,
         quotes: &['\'', '"'],
         is_space: |character| character.is_ascii_whitespace(),
@@ -102,7 +105,7 @@ impl Lexicon {
             rest = rest.trim_start_matches(self.is_space);
             let at = text.len() - rest.len();
             if self.line_comments.iter().any(|opener| rest.starts_with(opener)) {
-                rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
+                rest = &rest[rest.find(self.line_ends).unwrap_or(rest.len())..];
             } else if self.block_comments != BlockComments::None && rest.starts_with("/*") {
                 rest = &rest[self.block_comment_length(rest.as_bytes()).ok_or(at)?..];
             } else {

@@ -15,11 +15,7 @@ use crate::lang::{Lowered, Request, Target};
 use crate::source::Span;
 
 pub fn lower(request: &Request<'_>, dialect: Dialect) -> Result<Lowered> {
-    let files: Vec<_> = match request.target {
-        Target::Snippet { earlier } => earlier.iter().chain([request.file]).map(|file| (file, true)).collect(),
-        Target::Function { .. } => vec![(request.file, false)],
-        Target::Call { expression, .. } => vec![(request.file, false), (expression, true)],
-    };
+    let files = request.files();
     let units = files.iter().map(|(file, is_snippet)| parse(file, *is_snippet, dialect)).collect::<Result<Vec<_>>>()?;
     let mut lowering = Lowering {
         builder: Builder::new(request.limits),

@@ -18,6 +18,7 @@ const LEXICON: Lexicon = Lexicon {
         "<=>", "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--",
         "(", ")", "[", "]", "{", "}", "</", "/>", ",", ";", ":", "::", ".", "...", "->", "?", "$", "@",
     ],
+    line_ends: &['\n', '\r', '\x0b', '\x0c', '\u{85}', '\u{2028}', '\u{2029}'],
     block_comments: BlockComments::Nested,
     starts_word: is_letter,
     continues_word: |character| is_letter(character) || character.is_ascii_digit() || character == '_',
