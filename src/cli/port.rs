@@ -57,11 +57,11 @@ impl Port {
         let request = Request {
             subject: proof::subject(&self.source, self.lang.as_deref(), None),
             target,
-            stem: self
+            file: self
                 .output
                 .as_ref()
-                .and_then(|path| path.file_stem())
-                .map(|stem| stem.to_string_lossy().into_owned()),
+                .and_then(|path| path.file_name())
+                .map(|name| name.to_string_lossy().into_owned()),
             wants_tests: self.tests,
         };
         let (sender, drafts) = mpsc::channel();

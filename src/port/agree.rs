@@ -25,6 +25,18 @@ pub fn agree(module: &mut Module, machine: &Machine) {
         module.globals[index].value = value;
         retype_constant(module, index);
     }
+    // Go refuses to convert a constant that does not fit.
+    module.each_body(|module, body| {
+        each_expr_mut(body, &mut |expr| {
+            if expr.op == Op::Cast(Overflow::Wrap)
+                && module.is_constant(expr)
+                && !machine.is_unlimited()
+                && let Some(value) = super::idioms::folded(expr)
+            {
+                *expr = value;
+            }
+        })
+    });
 }
 
 /// A constant that is always cast to one type gets that type.
@@ -221,7 +233,8 @@ impl Typer<'_> {
                 .map(Expr::int)
         };
         let own: Vec<IntType> = typed(false).collect();
-        let shared = own.first().copied().filter(|first| own.iter().all(|ty| ty == first));
+        let is_far = |ty: &IntType| *ty == self.machine.size && range.window().bits > 56;
+        let shared = own.first().copied().filter(|first| own.iter().all(|ty| ty == first) && !is_far(first));
         let is_position = others[1] == Some(self.machine.position());
         let candidates = [shared, is_position.then_some(self.machine.size), others[0]].into_iter().flatten();
         let mut candidates = candidates.chain(own).chain(typed(true)).chain(others[1]).chain(types::USUAL);

@@ -3,6 +3,8 @@
 use super::build::IN_RANGE;
 use super::expand::{Expander, give, modulo, trap_if, when};
 use super::form::{Expr, Head, Overflow, Place, Statement, Ty};
+use super::range::Range;
+use super::target::Widths;
 use crate::ir::IntOp::{self, *};
 use crate::ir::Relation::*;
 use crate::ir::{IntType, Rounding, Severity};
@@ -27,6 +29,21 @@ impl Expander<'_> {
                 self.tally(&self.named("popcount", own), operands, ty, |x| x.with(And, &x.with_number(Sub, 1)))
             }
             BitLength => self.tally(&self.named("bit length", own), operands, ty, |x| x.with_number(RIGHT, 1)),
+            LeadingZeros(bits) | TrailingZeros(bits)
+                if self.printer.offers(&Expr::apply(
+                    op,
+                    Overflow::Never,
+                    vec![operands[0].clone().within(&Range::new(1, own.max()))],
+                    ty,
+                )) =>
+            {
+                let name = format!("{} zeros{bits}", if op == LeadingZeros(bits) { "leading" } else { "trailing" });
+                self.helper(&name, operands, ty, |_, x| {
+                    let count =
+                        Expr::apply(op, Overflow::Never, vec![x[0].clone().within(&Range::new(1, own.max()))], ty);
+                    vec![when(x[0].compare_to(Equal, 0), give(Expr::number(bits, ty))), give(count)]
+                })
+            }
             LeadingZeros(bits) => {
                 let length = Expr::apply(BitLength, Overflow::Never, operands.to_vec(), ty);
                 Expr::apply(Sub, Overflow::Never, vec![Expr::number(bits, ty), length], ty)
@@ -67,11 +84,14 @@ impl Expander<'_> {
         let (name, toward, back) = if is_left { ("rotl", LEFT, RIGHT) } else { ("rotr", RIGHT, LEFT) };
         let count = if operands[1].range.is_below(bits) { operands[1].clone() } else { modulo(&operands[1], bits) };
         let operands = [operands[0].clone(), count.converted(IntType::I32)];
-        self.helper(&format!("{name}{bits}"), &operands, operands[0].int(), |_, x| {
+        self.helper(&format!("{name}{bits}"), &operands, operands[0].int(), |this, x| {
             let rest =
                 Expr::apply(Sub, Overflow::Never, vec![Expr::number(bits, IntType::I32), x[1].clone()], IntType::I32);
             let turned = x[0].with(toward, &x[1]).with(Or, &x[0].with(back, &rest));
-            vec![when(x[1].compare_to(Equal, 0), give(x[0].clone())), give(turned)]
+            // Where integers have no width, a shift by the whole of it does no harm.
+            let guard =
+                (this.machine.widths != Widths::Unlimited).then(|| when(x[1].compare_to(Equal, 0), give(x[0].clone())));
+            guard.into_iter().chain([give(turned)]).collect()
         })
     }
 

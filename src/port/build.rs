@@ -132,6 +132,25 @@ impl Expr {
         self.value() == Some(&IBig::from(number))
     }
 
+    /// Whether only literals decide its type.
+    pub fn is_untyped(&self) -> bool {
+        match self.op {
+            Op::Literal(..) => true,
+            Op::Int(IntOp::Shl(_) | IntOp::Shr(_), _) => self.operands[0].is_untyped(),
+            Op::Int(..) => self.operands.iter().all(Expr::is_untyped),
+            Op::Select => self.operands[1..].iter().all(Expr::is_untyped),
+            _ => false,
+        }
+    }
+
+    /// For a negative literal that was written with all its bits in hex, the unsigned literal with those bits.
+    pub fn pattern(&self) -> Option<Expr> {
+        let Op::Literal(value, Radix::Hex(digits)) = &self.op else { return None };
+        let bits = *digits as u32 * 4;
+        let is_pattern = *value < IBig::ZERO && [32, 64].contains(&bits) && IntType::signed(bits).holds(value);
+        is_pattern.then(|| self.clone().cast(IntType::unsigned(bits)))
+    }
+
     pub fn variable(&self) -> Option<Var> {
         if let Op::Var(variable) = self.op { Some(variable) } else { None }
     }

@@ -2,10 +2,10 @@
 
 use super::build::{keeps_low_bits, takes_count};
 use super::cannot;
-use super::form::{Expr, Function, INTEGER, Module, Op, Overflow, Place, Statement, Ty};
+use super::form::{Expr, Function, Global, INTEGER, Module, Op, Overflow, Place, Statement, Ty};
 use super::names::JOINT;
 use super::range::Range;
-use super::target::Machine;
+use super::target::{Machine, Widths};
 use super::walk::{each_block_mut, each_expr};
 use crate::failure::Result;
 use crate::ir::{IntOp, IntType};
@@ -67,6 +67,13 @@ impl Carrier<'_> {
         let (ty, carried) = (expr.int(), carried(&expr.ty, self.machine));
         let value = match expr.op {
             Op::Int(op, overflow) if !is_own_width(op) => self.operation(expr, op, overflow, need),
+            Op::Literal(..)
+                if need <= ty.bits
+                    && self.machine.widths == Widths::Unlimited
+                    && let Some(pattern) = expr.pattern() =>
+            {
+                return pattern.cast(INTEGER);
+            }
             Op::Cast(Overflow::Never) => self.value(&expr.operands[0], need),
             Op::Cast(Overflow::Wrap) => {
                 let value = self.value(&expr.operands[0], need.min(ty.bits));
@@ -96,7 +103,11 @@ impl Carrier<'_> {
         let ty = expr.int();
         let mut work = self.promoted(self.machine.carrier(ty).unwrap_or(ty));
         let shifts_sign = matches!(op, IntOp::Shl(_)) && !expr.operands[0].range.is_natural();
-        let wraps = overflow == Overflow::Wrap;
+        // One mask around a whole rotation reads better than one within it.
+        let hoists = matches!(op, IntOp::Or | IntOp::Xor)
+            && work != ty
+            && matches!(expr.operands[0].op, Op::Int(IntOp::Shl(_), Overflow::Wrap));
+        let wraps = overflow == Overflow::Wrap || hoists;
         let inner = match keeps_low_bits(op) && overflow != Overflow::Trap && overflow != Overflow::Saturate {
             true if wraps => need.min(ty.bits),
             true if work == ty && self.machine.signed_wraps => WHOLE,
@@ -151,10 +162,26 @@ impl Carrier<'_> {
         }
         let work = self.promoted(carrier);
         if !ty.signed {
-            return value.cast(work).masked(ty.max());
+            return value.cast(work).with(IntOp::And, &self.mask(ty, work));
         }
         let helper = self.signed_helper(ty, work);
         Expr::new(Op::Call(helper), vec![value.cast(work)], Ty::Int(work)).within(&Range::of(ty))
+    }
+
+    /// A long one gets a name, since nobody counts sixteen digits.
+    fn mask(&mut self, ty: IntType, work: IntType) -> Expr {
+        let (name, value) = (format!("MASK{}", ty.bits), Expr::hex(ty.max(), work));
+        if ty.bits < 64 {
+            return value;
+        }
+        let is_same = |global: &&Global| global.value.range == value.range && self.module[global.variable].name == name;
+        let variable = self.module.globals.iter().find(is_same).map(|global| global.variable).unwrap_or_else(|| {
+            let variable = self.module.declare(&name, value.ty.clone(), Place::Global);
+            self.module[variable].range = value.range.clone();
+            self.module.globals.insert(0, Global { variable, value, comments: Vec::new() });
+            variable
+        });
+        self.module.read(variable)
     }
 
     /// A function that extends the sign of its argument's low bits.
@@ -165,7 +192,7 @@ impl Carrier<'_> {
         }
         let parameter = self.module.declare("x", Ty::Int(work), Place::Parameter);
         let sign = Expr::hex(-ty.min(), work);
-        let low = self.module.read(parameter).masked(IntType::unsigned(ty.bits).max());
+        let low = self.module.read(parameter).with(IntOp::And, &self.mask(IntType::unsigned(ty.bits), work));
         self.module.functions.push(Function {
             name,
             comments: vec![format!("The low {} bits of x, as a signed number.", ty.bits)],

@@ -1,10 +1,11 @@
 //! Edge inputs with the source's results, for `--tests`.
 
 use super::cannot;
-use super::form::{Expr, Module, Op, Radix, Ty};
+use super::code::Code;
+use super::form::{Expr, Module, Op, Radix, Ty, Var};
+use super::write::{Page, Writer};
 use crate::engine::Loaded;
 use crate::failure::{Outcome, Result};
-use crate::flat::Code;
 use crate::ir::{Datum, Form, IntType, Parameter, Role, Scalar};
 use crate::limits::Limits;
 use crate::run::Machine;
@@ -35,7 +36,7 @@ const LENGTHS: [usize; 11] = [0, 1, 2, 3, 4, 5, 7, 8, 15, 16, 33];
 
 /// The cases are to run in order, since the function may keep state.
 pub fn record(loaded: &Loaded, inputs: &[Values], module: &Module, limits: &Limits) -> Result<Vec<Case>> {
-    let code = Code::reached_from(&loaded.program, loaded.entry.function);
+    let code = crate::flat::Code::reached_from(&loaded.program, loaded.entry.function);
     let mut machine = Machine::new(&loaded.program, &code, limits);
     machine.start()?;
     let keeps_state = module.globals.iter().any(|global| module[global.variable].is_written);
@@ -133,6 +134,13 @@ fn case(module: &Module, given: &[Datum], outcome: Option<(Datum, Vec<Datum>)>) 
         arguments
             .extend(parameter.length.and_then(|length| literal(&Datum::int(members(datum).len()), &module[length].ty)));
     }
+    // A language that returns no arrays has one more parameter, to write to.
+    if let (Some(&buffer), Some((result, _))) = (entry.parameters.get(arguments.len()), &outcome) {
+        let wanted = literal(result, &module[buffer].ty)?;
+        arguments
+            .push(Expr { operands: vec![Expr::zero(wanted.ty.element()); wanted.operands.len()], ..wanted.clone() });
+        written.push((arguments.len() - 1, wanted));
+    }
     let ending = match outcome {
         None => Ending::Trap,
         Some(_) if entry.result == Ty::Unit => Ending::Return(None, written),
@@ -160,4 +168,69 @@ fn literal(datum: &Datum, ty: &Ty) -> Option<Expr> {
         ),
         _ => return None,
     })
+}
+
+/// Writes the checks of a test. Like a [`Writer`], it gives statements without what ends them.
+pub trait Tester: Writer {
+    /// An array that is passed to this parameter, or else compared with.
+    fn array(&self, parameter: Option<Var>, elements: &Expr) -> Code;
+
+    /// Declares a variable, for an array or tuple that is looked at more than once.
+    fn keep(&self, name: &str, value: Code, ty: &Ty) -> String;
+
+    fn check(&self, got: Code, wanted: &Expr) -> String;
+
+    fn check_trap(&self, call: Code) -> String;
+
+    /// The members of a tuple that was kept; `None` if whole tuples can be checked.
+    fn members(&self, _tuple: &str) -> Option<impl Fn(usize) -> Code> {
+        None::<fn(usize) -> Code>
+    }
+
+    fn callee(&self) -> String {
+        self.module().functions[self.module().entry].name.clone()
+    }
+
+    fn argument(&self, value: &Expr) -> Code {
+        self.expr(value)
+    }
+
+    /// An array as an argument.
+    fn lend(&self, _parameter: Var, array: Code) -> Code {
+        array
+    }
+
+    fn cases<'a>(&self, page: &mut Page, cases: impl IntoIterator<Item = &'a Case>) {
+        let (module, mut lines) = (self.module(), Vec::new());
+        for (number, case) in cases.into_iter().enumerate() {
+            let kept = |parameter: Var| format!("{}_{}", self.name(parameter), number + 1);
+            let parameters = &module.functions[module.entry].parameters;
+            let argument = |(&parameter, value): (&Var, &Expr)| match value.ty.is_array() {
+                true if module[parameter].is_written => {
+                    lines.push(self.keep(&kept(parameter), self.array(Some(parameter), value), &value.ty));
+                    self.lend(parameter, Code::atom(kept(parameter)))
+                }
+                true => self.lend(parameter, self.array(Some(parameter), value)),
+                false => self.argument(value),
+            };
+            let call = Code::call(self.callee(), parameters.iter().zip(&case.arguments).map(argument));
+            let Ending::Return(result, written) = &case.ending else {
+                lines.push(self.check_trap(call));
+                continue;
+            };
+            let tuple = format!("got_{}", number + 1);
+            match (result, self.members(&tuple)) {
+                (Some(result), Some(member)) if result.op == Op::Tuple => {
+                    lines.push(self.keep(&tuple, call, &result.ty));
+                    lines.extend(result.operands.iter().enumerate().map(|(index, own)| self.check(member(index), own)));
+                }
+                (Some(result), _) => lines.push(self.check(call, result)),
+                (None, _) => lines.push(call.to_string()),
+            }
+            lines.extend(written.iter().map(|(index, after)| self.check(Code::atom(kept(parameters[*index])), after)));
+        }
+        lines.into_iter().for_each(|line| {
+            page.line(if line.ends_with("\n}") && line.starts_with("try") { line } else { line + Self::STYLE.end })
+        });
+    }
 }

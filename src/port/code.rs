@@ -74,7 +74,7 @@ impl Code {
         let repeats = self.infix.as_ref().is_some_and(|infix| infix.1 == symbol);
         let left = match level {
             // After a type, `<` would open its arguments.
-            _ if symbol.starts_with('<') && self.ends_with_type() => self.within(Level::Prefix),
+            _ if (symbol.starts_with('<') || symbol == ">>") && self.ends_with_type() => self.within(Level::Prefix),
             Level::Sum | Level::Product => self.within(level),
             Level::Logic | Level::Bits if repeats && !symbol.starts_with(['<', '>']) => self.text.clone(),
             _ => self.within(tighter),
@@ -113,6 +113,11 @@ impl Display for Code {
 
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// The name of a tuple's member, in a language that needs one.
+pub fn member(index: usize) -> String {
+    ["first", "second", "third", "fourth"].get(index).map_or(format!("member{}", index + 1), |name| (*name).to_owned())
 }
 
 /// The usual symbol of a binary operator.

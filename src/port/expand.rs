@@ -6,7 +6,7 @@ use super::names::JOINT;
 use super::range::{self, Range};
 use super::target::{Machine, Printer};
 use super::types::holding;
-use super::walk::{each_expr_mut, each_part_mut};
+use super::walk::{each_block_mut, each_expr_mut, each_part_mut};
 use crate::ir::{ByteOrder, Count, IntOp, IntType, Relation, Rounding, Severity};
 use IntOp::*;
 use Relation::*;
@@ -22,6 +22,7 @@ pub fn expand(module: &mut Module, printer: &dyn Printer) {
     while index < expander.module.functions.len() {
         let mut body = std::mem::take(&mut expander.module.functions[index].body);
         each_expr_mut(&mut body, &mut |expr| expander.visit(expr));
+        each_block_mut(&mut body, &mut |block| expander.fill_by_loops(block));
         expander.module.functions[index].body = body;
         index += 1;
     }
@@ -53,6 +54,23 @@ impl Expander<'_> {
         {
             each_part_mut(&mut simpler, &mut |part| self.visit(part));
             *expr = simpler.converted(expr.int()).within(&expr.range);
+        }
+    }
+
+    /// For a language whose new arrays hold only zeros.
+    fn fill_by_loops(&mut self, block: &mut Block) {
+        for at in (0..block.len()).rev() {
+            let Statement::Let(array, Some(fill @ Expr { op: Op::Fill, .. })) = &mut block[at] else { continue };
+            if !self.printer.offers(fill) {
+                let (array, size) = (self.module.read(*array), Ty::Int(self.machine.size));
+                let value = std::mem::replace(&mut fill.operands[0], Expr::zero(array.ty.element()));
+                let counter = self.module.declare("i", size.clone(), Place::Local);
+                let head = Head::Count(counter, Expr::zero(&size), Expr::new(Op::Length, vec![array.clone()], size));
+                block.insert(
+                    at + 1,
+                    Statement::Loop(0, head, vec![Statement::Assign(array.element(self.module.read(counter)), value)]),
+                );
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 use super::build::opposite;
 use super::form::{Block, Expr, Head, INTEGER, Module, Op, Overflow, Place, Statement, Ty, Var};
 use super::idioms::folded;
+use super::names::JOINT;
 use super::range::{Range, settle};
 use super::target::Machine;
 use super::types::USUAL;
@@ -94,7 +95,9 @@ impl Flow<'_> {
         if let Statement::Loop(_, head, body) = statement {
             return self.repeat(head, body, known);
         }
-        statement.parts_mut().0.into_iter().for_each(|expr| self.expr(expr, &known));
+        let stores_to_variable = matches!(statement, Statement::Assign(Expr { op: Op::Var(_), .. }, _));
+        let exprs = statement.parts_mut().0.into_iter().skip(usize::from(stores_to_variable));
+        exprs.for_each(|expr| self.expr(expr, &known));
         match statement {
             Statement::Let(variable, Some(value)) | Statement::Assign(Expr { op: Op::Var(variable), .. }, value) => {
                 self.store(*variable, &value.range, &mut known)
@@ -216,6 +219,11 @@ impl Flow<'_> {
             _ => settle(expr),
         }
         expr.range = expr.range.meet(&earlier).unwrap_or(earlier);
+        if let Some(variable) = expr.variable().filter(|&own| {
+            self.module[own].name.contains(JOINT) && !expr.ty.is_array() && expr.range.only() == Some(&IBig::ZERO)
+        }) {
+            *expr = Expr::zero(&self.module[variable].ty);
+        }
         // Compilers refuse constant expressions that overflow.
         if matches!(expr.op, Op::Int(_, Overflow::Wrap))
             && self.module.is_constant(expr)

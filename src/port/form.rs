@@ -11,6 +11,8 @@ use std::ops::{Index, IndexMut};
 pub struct Module {
     /// The name of the file without its extension. It may be any text.
     pub name: String,
+    /// The whole name, if the user chose one.
+    pub file: Option<String>,
     pub variables: Vec<Variable>,
     pub globals: Vec<Global>,
     /// [`Op::Call`] and `entry` count in this.
@@ -28,6 +30,8 @@ pub struct Variable {
     pub ty: Ty,
     /// All that an integer variable, or an element of an array, ever holds.
     pub range: Range,
+    /// For a parameter of the entry that the source gives no type: what the user says that it gets.
+    pub given: Option<Range>,
     pub place: Place,
     /// Whether it, or an element of it, changes after it got its first value.
     pub is_written: bool,
@@ -182,7 +186,16 @@ pub enum Radix {
 impl Module {
     pub fn declare(&mut self, name: &str, ty: Ty, place: Place) -> Var {
         let (name, range) = (name.to_owned(), Range::of_type(&ty));
-        self.variables.push(Variable { name, ty, range, place, is_written: false, is_read: false, length: None });
+        self.variables.push(Variable {
+            name,
+            ty,
+            range,
+            given: None,
+            place,
+            is_written: false,
+            is_read: false,
+            length: None,
+        });
         Var(self.variables.len() - 1)
     }
 
@@ -203,6 +216,18 @@ impl Module {
     /// The functions to print, each after those that it calls.
     pub fn reached(&self) -> impl Iterator<Item = &Function> {
         self.callees_first().0.into_iter().map(|index| &self.functions[index])
+    }
+
+    pub fn file_name(&self, usual_extension: &str) -> String {
+        self.file.clone().unwrap_or_else(|| format!("{}.{usual_extension}", self.name))
+    }
+
+    pub fn calls(&self, caller: &Function, callee: &Function) -> bool {
+        let mut found = false;
+        super::walk::each_expr(&caller.body, &mut |expr| {
+            found |= matches!(expr.op, Op::Call(index) if std::ptr::eq(&self.functions[index], callee))
+        });
+        found
     }
 
     pub fn is_entry(&self, function: &Function) -> bool {

@@ -28,6 +28,8 @@ fn simpler(expr: &Expr) -> Option<Expr> {
             let Op::Literal(value, radix) = &b.op else { return None };
             Some(Expr::apply(Sub, *overflow, vec![a.clone(), Expr::literal(-value, *radix, expr.int())], expr.int()))
         }
+        (Op::Int(NonNegative(_), _), [only]) if only.range.is_natural() => keeps(only),
+        (Op::Int(NonZero(_), _), [only]) if !only.range.has(0) => keeps(only),
         (Op::Not, [only]) if matches!(only.op, Op::Not | Op::Compare(_) | Op::Bool(_)) => Some(only.clone().negated()),
         (Op::Select, [condition, then, otherwise]) => match (&then.op, &otherwise.op) {
             (_, Op::Bool(false)) if then.op == Op::Bool(true) => Some(condition.clone()),
@@ -67,6 +69,20 @@ fn comparison(relation: Relation, a: &Expr, b: &Expr) -> Option<Expr> {
         (Op::Select, [condition, one, zero]) if one.is(1) && zero.is(0) => Some(condition.clone()),
         _ => None,
     };
+    if let (Op::Int(IntOp::Sub, Overflow::Never), [later, earlier]) = (&a.op, &a.operands[..])
+        && [later, earlier].iter().all(|side| side.int().name == "position")
+        && b.value().is_some_and(|distance| IntType::unsigned(12).holds(distance))
+        && a.int().signed
+    {
+        // The distance between two pointers may be negative, which a position cannot.
+        let further = Expr::apply(
+            IntOp::Add,
+            Overflow::Never,
+            vec![earlier.clone(), b.clone().cast(earlier.int())],
+            earlier.int(),
+        );
+        return Some(later.compare(relation, &further));
+    }
     let holds_if = |condition: Expr, holds: bool| {
         Some(if holds == (relation == Relation::Equal) { condition } else { condition.negated() })
     };

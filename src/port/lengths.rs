@@ -10,6 +10,7 @@ use crate::failure::Result;
 use crate::source::Span;
 
 pub fn pass(module: &mut Module, machine: &Machine) -> Result<()> {
+    return_through_parameters(module, machine)?;
     module.each_body(|module, body| {
         each_block_mut(body, &mut |block| block.iter_mut().for_each(|statement| count(module, machine, statement)))
     });
@@ -45,6 +46,50 @@ pub fn pass(module: &mut Module, machine: &Machine) -> Result<()> {
     for (index, all) in parameters.into_iter().enumerate() {
         module.functions[index].parameters =
             all.into_iter().flat_map(|own| [Some(own), module[own].length]).flatten().collect();
+    }
+    Ok(())
+}
+
+/// A function that would return an array writes to one of its caller's.
+fn return_through_parameters(module: &mut Module, machine: &Machine) -> Result<()> {
+    for index in module.callees_first().0 {
+        let mut body = std::mem::take(&mut module.functions[index].body);
+        let buffer = match module.functions[index].result.clone() {
+            Ty::Array(_, None) => {
+                return Err(cannot(Span::NONE, "to this language a result whose length is not constant"));
+            }
+            Ty::Array(element, Some(length)) => {
+                Some((module.declare("out", Ty::Array(element, None), Place::Parameter), length))
+            }
+            _ => None,
+        };
+        let mut rewrite = |statement: Statement| match (statement, buffer) {
+            (Statement::Let(array, Some(mut call @ Expr { op: Op::Call(_), ty: Ty::Array(..), .. })), _) => {
+                call.operands.push(module.read(array));
+                vec![
+                    Statement::Let(array, Some(Expr::zero(&call.ty))),
+                    Statement::Evaluate(Expr { ty: Ty::Unit, ..call }),
+                ]
+            }
+            (Statement::Return(Some(array)), Some((buffer, length))) => {
+                let counter = module.declare("i", Ty::Int(machine.size), Place::Local);
+                let [place, value] = [module.read(buffer), array].map(|array| array.element(module.read(counter)));
+                let head = Head::Count(counter, Expr::number(0, machine.size), Expr::number(length, machine.size));
+                vec![Statement::Loop(0, head, vec![Statement::Assign(place, value)]), Statement::Return(None)]
+            }
+            (other, _) => vec![other],
+        };
+        each_block_mut(&mut body, &mut |block| {
+            *block = std::mem::take(block).into_iter().flat_map(&mut rewrite).collect()
+        });
+        body.pop_if(|last| *last == Statement::Return(None));
+        let function = &mut module.functions[index];
+        function.body = body;
+        if let Some((buffer, length)) = buffer {
+            function.parameters.push(buffer);
+            function.result = Ty::Unit;
+            function.notes.push(format!("Writes its result of {length} elements to the last parameter."));
+        }
     }
     Ok(())
 }

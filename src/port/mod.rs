@@ -18,6 +18,7 @@ mod idioms;
 mod jumps;
 mod lengths;
 pub mod names;
+mod notes;
 pub mod range;
 mod reduce;
 pub mod target;
@@ -36,14 +37,14 @@ use crate::failure::{Failure, Outcome, Result};
 use crate::lang::Language;
 use crate::source::Span;
 use crate::verify::{self, Comparison, Coverage, Query, Subject, Verdict};
-use form::{Module, Ty};
+use form::Module;
 use std::time::Instant;
 
 pub struct Request {
     pub subject: Subject,
     pub target: &'static dyn Language,
-    /// The name of the file that it goes to, without its extension, if that is known.
-    pub stem: Option<String>,
+    /// The name of the file that it goes to, if that is known.
+    pub file: Option<String>,
     pub wants_tests: bool,
 }
 
@@ -71,7 +72,9 @@ pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::r
             let (mut module, omits_checks) =
                 reduce::reduce(&loaded, &inputs, printer.machine(), checks_bounds, &query.settings.limits)?;
             let by_bits = fit(&mut module, printer)?;
-            module.name = request.stem.clone().unwrap_or_else(|| module.functions[module.entry].name.clone());
+            let stem = request.file.as_deref().map(|file| file.rsplit_once('.').map_or(file, |(stem, _)| stem));
+            module.name = stem.unwrap_or(&module.functions[module.entry].name).to_owned();
+            module.file = request.file.clone();
             let tests = request.wants_tests.then(|| {
                 let cases = cases::record(&loaded, &inputs, &module, &query.settings.limits)?;
                 printer
@@ -119,46 +122,15 @@ fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
     idioms::find_rotations(module, printer);
     expand::expand(module, printer);
     (0..2).for_each(|_| settle(module));
-    let by_bits = !machine.has_unsigned && note_unsigned(module);
-    note_types(module, machine);
+    let notes = notes::Notes::new(module, machine);
     carry::carry(module, machine)?;
     if !machine.has_lengths {
         lengths::pass(module, machine)?;
     }
     usage::mark(module);
     names::assign(module, printer.naming());
-    Ok(by_bits)
-}
-
-/// The entry's parameters and result, with their integer types.
-fn signature(module: &Module) -> Vec<(String, crate::ir::IntType)> {
-    let entry = &module.functions[module.entry];
-    let parameters = entry.parameters.iter().map(|&own| (module[own].name.clone(), &module[own].ty));
-    let all = parameters.chain(entry.result.members().iter().map(|ty| ("the result".to_owned(), ty)));
-    let named = |name: String, ty: &Ty| if ty.is_array() { format!("each element of {name}") } else { name };
-    let mut all: Vec<_> = all.filter_map(|(name, ty)| Some((named(name, ty), ty.element().int()?))).collect();
-    all.dedup();
-    all
-}
-
-fn note_unsigned(module: &mut Module) -> bool {
-    let mut unsigned: Vec<String> =
-        signature(module).into_iter().filter(|(_, ty)| !ty.signed).map(|(name, _)| name).collect();
-    unsigned.dedup();
-    let note = format!("Unsigned, and carried in the bits of the signed type: {}.", unsigned.join(", "));
-    module.functions[module.entry].notes.extend((!unsigned.is_empty()).then_some(note));
-    !unsigned.is_empty()
-}
-
-/// Says what the parameters hold, where the target's types do not.
-fn note_types(module: &mut Module, machine: &target::Machine) {
-    let is_untold =
-        |ty: crate::ir::IntType| ty.name.is_empty() && (machine.is_unlimited() || machine.carrier(ty) != Some(ty));
-    let untold = signature(module).into_iter().filter(|(name, ty)| is_untold(*ty) && !name.ends_with("the result"));
-    let untold: Vec<String> = untold.map(|(name, ty)| format!("{name} fits {ty}")).collect();
-    module.functions[module.entry]
-        .notes
-        .extend((!untold.is_empty()).then(|| format!("Assumes that {}.", untold.join(", "))));
+    notes.write(module);
+    Ok(notes.has_unsigned())
 }
 
 fn refusal(difference: &verify::Difference, span: Span) -> Failure {

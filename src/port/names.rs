@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 pub const JOINT: char = '\0';
 
 pub struct Naming {
-    /// Keywords, and the names that the printer itself uses, with spaces between them.
+    /// Keywords, and the names that the printer itself uses, with spaces between them. Those after a `|` are free
+    /// for local variables.
     pub reserved: &'static str,
     pub case: Case,
     /// Whether a name may hold `_`.
@@ -36,6 +37,8 @@ pub fn assign(module: &mut Module, naming: &Naming) {
     for variable in module.globals.iter().map(|global| global.variable).collect::<Vec<_>>() {
         naming.name(module, variable, &mut taken);
     }
+    let at_top = naming.reserved.split_once('|').map_or("", |(_, names)| names);
+    taken.retain(|name| !at_top.split_whitespace().any(|free| free == name));
     for index in functions {
         let (mut taken, body) = (taken.clone(), std::mem::take(&mut module.functions[index].body));
         module.functions[index].parameters.clone().into_iter().for_each(|own| naming.name(module, own, &mut taken));
@@ -45,6 +48,10 @@ pub fn assign(module: &mut Module, naming: &Naming) {
 }
 
 impl Naming {
+    pub fn reserves(&self, name: &str) -> bool {
+        self.reserved.split_whitespace().any(|word| word == name)
+    }
+
     fn block(&self, module: &mut Module, block: &Block, mut taken: Taken) {
         for statement in block {
             let outer = matches!(statement, Statement::Loop(..)).then(|| taken.clone());
@@ -90,7 +97,7 @@ impl Naming {
     }
 
     fn unique(&self, name: &str, taken: &mut Taken) -> String {
-        let is_keyword = self.has_underscore && self.reserved.split_whitespace().any(|word| word == name);
+        let is_keyword = self.has_underscore && self.reserves(name);
         let joint = if self.has_underscore && name.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
         let usual = [Some(name.to_owned()), is_keyword.then(|| format!("{name}_"))].into_iter().flatten();
         let mut candidates = usual.chain((2..).map(|number| format!("{name}{joint}{number}")));
@@ -102,4 +109,8 @@ impl Naming {
 pub fn identifier(text: &str) -> String {
     let name: String = text.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect();
     if name.starts_with(|first: char| first.is_ascii_alphabetic()) { name } else { format!("port{name}") }
+}
+
+pub fn capitalized(name: &str) -> String {
+    name.chars().take(1).flat_map(char::to_uppercase).chain(name.chars().skip(1)).collect()
 }

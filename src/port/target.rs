@@ -20,7 +20,7 @@ pub trait Printer: Sync {
 
     fn naming(&self) -> &Naming;
 
-    /// Whether the language has a way to write this operation, cast or load, whatever its operands are. One that it
+    /// Whether the language has a way to write this operation, cast, load or fill, whatever its operands are. One that it
     /// lacks is made from simpler ones, mostly in a helper function.
     fn offers(&self, expr: &Expr) -> bool {
         is_basic(expr)
@@ -47,8 +47,11 @@ pub struct Machine {
     pub signed_wraps: bool,
     /// The type of lengths and indices. Give it a name if the language tells it from the others of its width.
     pub size: IntType,
+    /// The type in which the language counts bits.
+    pub count: IntType,
     pub bounds: Bounds,
-    /// If not, an array parameter whose length is needed is followed by that length, and [`Op::Length`] is gone.
+    /// If not, an array parameter whose length is needed is followed by that length, [`Op::Length`] is gone, and an
+    /// array that would be returned is written to a last parameter.
     pub has_lengths: bool,
     /// Whether [`Op::Select`] can be written.
     pub has_select: bool,
@@ -75,7 +78,7 @@ pub enum Bounds {
 }
 
 /// So far below the limit of its type that a block's size can be added to a length.
-const HEADROOM: u64 = 1 << 12;
+pub(super) const HEADROOM: u64 = 1 << 12;
 
 impl Machine {
     /// A language like Go. Others say how they differ from it.
@@ -85,6 +88,7 @@ impl Machine {
         has_unsigned: true,
         signed_wraps: true,
         size: IntType::I64.named("size"),
+        count: IntType::U32,
         bounds: Bounds::Checked,
         has_lengths: true,
         has_select: true,

@@ -1,8 +1,11 @@
 //! Rewrites statements as a person would have them: without the temporaries and jumps that reducing left behind.
 
 use super::form::{Block, Expr, Head, Module, Op, Place, Statement, Var};
+use super::names::JOINT;
 use super::target::Machine;
-use super::walk::{assigns, disturbs, each_block_mut, each_expr_mut, last, leaves, mentions, substitute};
+use super::walk::{
+    any_statement, assigns, disturbs, each_block_mut, each_expr_mut, last, leaves, mentions, substitute,
+};
 use super::{idioms, usage};
 
 /// Each round settles one more link in a chain of temporaries that crosses blocks.
@@ -20,6 +23,12 @@ pub fn tidy(module: &mut Module, machine: &Machine) {
             if *body == before {
                 break;
             }
+        }
+        if let [Statement::Assign(place, value), Statement::Return(Some(result))] = &body[..]
+            && place.op == result.op
+            && place.variable().is_some_and(|own| module[own].place == Place::Parameter)
+        {
+            *body = vec![Statement::Return(Some(value.clone()))];
         }
         each_block_mut(body, &mut space);
     });
@@ -52,7 +61,8 @@ impl Tidier<'_> {
                 || self.step_late(block, at)
                 || self.propagate(block, at)
                 || self.store_directly(block, at)
-                || self.reuse(block, at);
+                || self.reuse(block, at)
+                || self.share(block, at);
             if leaves(&block[..block.len().min(at + 1)]) {
                 block.truncate(at + 1);
             }
@@ -62,6 +72,28 @@ impl Tidier<'_> {
 
     fn is_temporary(&self, variable: Var) -> bool {
         self.module[variable].name.is_empty() && !self.module[variable].ty.is_array()
+    }
+
+    /// Whether it is the offset or end of a slice, or a member of a struct.
+    fn is_part(&self, variable: Var) -> bool {
+        self.module[variable].name.contains(JOINT) && !self.module[variable].ty.is_array()
+    }
+
+    /// Drops a nameless copy of an array if neither changes.
+    fn share(&self, block: &mut Block, at: usize) -> bool {
+        let Statement::Let(copy, Some(Expr { op: Op::Copy, operands, .. })) = block[at].clone() else { return false };
+        let (later, read) = (&block[at + 1..], self.module.read(copy));
+        let is_returned =
+            any_statement(later, |own| matches!(own, Statement::Return(Some(value)) if value.op == read.op));
+        if !self.module[copy].name.is_empty()
+            || is_returned
+            || [&read, &operands[0]].iter().any(|array| disturbs(self.module, later, array))
+        {
+            return false;
+        }
+        block.remove(at);
+        substitute(&mut block[at..], copy, &operands[0]);
+        true
     }
 
     fn has_effects(&self, expr: &Expr) -> bool {
@@ -140,7 +172,19 @@ impl Tidier<'_> {
 
     /// Moves a declaration without a value to the first store, or into the only block that uses it.
     fn declare_late(&self, block: &mut Block, at: usize) -> bool {
-        let Statement::Let(variable, None) = block[at] else { return false };
+        let variable = match &block[at] {
+            Statement::Let(variable, None) => *variable,
+            Statement::Let(variable, Some(first)) if self.is_part(*variable) && first.value().is_some() => {
+                let is_apart = |next: &Statement| mentions(std::slice::from_ref(next), *variable) == 0;
+                let between = block[at + 1..].iter().take_while(|next| is_apart(next));
+                let passed = between
+                    .enumerate()
+                    .filter(|(_, next)| !next.is_remark() && !matches!(next, Statement::Let(..)))
+                    .last();
+                return passed.map(|(last, _)| last).map(|last| block[at..=at + last + 1].rotate_left(1)).is_some();
+            }
+            _ => return false,
+        };
         let uses = |statement: &Statement| mentions(std::slice::from_ref(statement), variable);
         let Some(first) = (at + 1..block.len()).find(|&index| uses(&block[index]) > 0) else { return false };
         let total = mentions(&block[first..], variable);
@@ -185,11 +229,12 @@ impl Tidier<'_> {
     fn propagate(&mut self, block: &mut Block, at: usize) -> bool {
         let (Statement::Let(variable, Some(value)), later) = (&block[at], &block[at + 1..]) else { return false };
         let uses = |statement: &Statement| mentions(std::slice::from_ref(statement), *variable) > 0;
-        let Some(end) = later.iter().rposition(uses).filter(|_| self.is_temporary(*variable)) else { return false };
+        let is_simple = value.uncast().operands.is_empty() || value.uncast().op == Op::Length;
+        let is_ours = self.is_temporary(*variable) || self.is_part(*variable) && is_simple;
+        let Some(end) = is_ours.then(|| later.iter().rposition(uses)).flatten() else { return false };
         let (own, inner) = later[end].parts();
         let is_direct = !matches!(later[end], Statement::Loop(_, Head::While(_) | Head::Count(..), _))
             && inner.iter().all(|block| mentions(block, *variable) == 0);
-        let is_simple = value.uncast().operands.is_empty() || value.uncast().op == Op::Length;
         let is_once = is_direct && mentions(later, *variable) == 1;
         let is_safe = if self.has_effects(value) {
             is_once && end == 0 && own.iter().all(|expr| expr.uncast().operands.is_empty())

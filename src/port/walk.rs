@@ -107,6 +107,15 @@ pub fn assigns(block: &[Statement], variable: Var) -> bool {
     any_statement(block, |statement| matches!(statement, Statement::Assign(place, _) if place.root() == Some(variable)))
 }
 
+/// Whether the statements store to an array, or pass it on.
+fn is_exposed(block: &[Statement], array: Var) -> bool {
+    let mut is_passed = false;
+    each_expr(block, &mut |expr| {
+        is_passed |= matches!(expr.op, Op::Call(_)) && expr.operands.iter().any(|own| own.op == Op::Var(array))
+    });
+    is_passed || assigns(block, array)
+}
+
 /// Whether running the statements might change the expression's value.
 pub fn disturbs(module: &Module, block: &[Statement], expr: &Expr) -> bool {
     use super::form::Place;
@@ -122,6 +131,9 @@ pub fn disturbs(module: &Module, block: &[Statement], expr: &Expr) -> bool {
         expr.op != Op::Length && (test(expr) || expr.operands.iter().any(|operand| reads(operand, test)))
     }
     reads(expr, &|part| match part.op {
+        Op::Var(variable) if module[variable].place == Place::Local && part.ty.is_array() => {
+            changes_shared && is_exposed(block, variable)
+        }
         Op::Var(variable) if is_shared(variable) => changes_shared && !module.is_constant(part),
         Op::Var(variable) => assigns(block, variable),
         Op::Call(_) => changes_shared,

@@ -74,6 +74,10 @@ impl Page {
         }
     }
 
+    pub fn last_line(&self) -> &str {
+        self.text.lines().next_back().unwrap_or_default()
+    }
+
     pub fn comments(&mut self, marker: &str, lines: &[String]) {
         lines.iter().for_each(|line| self.line(format!("{marker} {line}").trim_end()));
     }
@@ -143,7 +147,11 @@ pub trait Writer {
     }
 
     fn assignment(&self, place: &Expr, value: &Expr) -> String {
-        let (place, value) = (self.expr(place), self.stored(value));
+        self.update(self.expr(place), self.stored(value))
+    }
+
+    /// An assignment in its shortest form.
+    fn update(&self, place: Code, value: Code) -> String {
         match value.update_of(&place) {
             Some((symbol @ ("+" | "-"), "1")) if Self::STYLE.has_increment => format!("{place}{symbol}{symbol}"),
             Some((symbol, right)) => format!("{place} {symbol}= {right}"),

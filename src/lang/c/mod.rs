@@ -25,6 +25,7 @@ mod machine;
 mod memory;
 mod names;
 mod operators;
+mod port;
 mod preprocess;
 mod printing;
 mod reader;
@@ -144,6 +145,10 @@ impl Language for Dialect {
             _ => format!("{value}wb"),
         };
         exists.then(|| format!("{} {name} = {literal};", exact_width(ty)))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(if self.is_cpp { &port::C { is_cpp: true } } else { &port::C { is_cpp: false } })
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

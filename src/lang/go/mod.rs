@@ -5,6 +5,7 @@ pub(super) mod conform;
 pub(super) mod dialect;
 mod library;
 mod package;
+mod port;
 mod reader;
 pub(super) mod syntax;
 
@@ -84,6 +85,10 @@ impl Language for Go {
 
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         Some(format!("var {name} {} = {value}", GO.sized(ty)?))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Go)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

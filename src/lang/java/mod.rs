@@ -16,6 +16,7 @@ mod methods;
 mod neighbours;
 mod operators;
 mod outline;
+mod port;
 mod statements;
 mod switch;
 mod types;
@@ -59,6 +60,10 @@ impl Language for Java {
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         let ty = types::INTEGERS.into_iter().find(|own| (own.signed, own.bits) == (ty.signed, ty.bits))?;
         Some(format!("{ty} {name} = {value}{};", if ty == types::LONG { "L" } else { "" }))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Java)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

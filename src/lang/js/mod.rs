@@ -16,6 +16,7 @@ mod modules;
 mod objects;
 mod operators;
 mod parameters;
+mod port;
 mod runtime;
 mod statements;
 mod syntax;
@@ -108,6 +109,10 @@ impl Language for Dialect {
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         let suffix = if operators::fits_number(ty) { "" } else { "n" };
         Some(format!("let {name} = {value}{suffix};"))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(if matches!(self, Dialect::TypeScript) { &Dialect::TypeScript } else { &Dialect::JavaScript })
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

@@ -3,7 +3,7 @@
 use crate::failure::Result;
 use crate::ir::{ByteOrder, Count, IntOp, IntType, Rounding};
 use crate::port::Printer;
-use crate::port::cases::{Case, Ending};
+use crate::port::cases::{Case, Tester};
 use crate::port::code::{Code, Level, Numerals, list, symbol};
 use crate::port::form::{Expr, Function, Module, Op, Overflow, Ty, Var};
 use crate::port::names::{self, Naming};
@@ -71,9 +71,7 @@ impl Printer for Python {
         }
         page.gap(2);
         page.nest("class PortTest(unittest.TestCase):", |page| {
-            page.nest("def test_gives_the_results_of_the_source(self) -> None:", |page| {
-                cases.iter().for_each(|case| text.case(page, case))
-            })
+            page.nest("def test_gives_the_results_of_the_source(self) -> None:", |page| text.cases(page, cases))
         });
         page.gap(2);
         page.line("if __name__ == \"__main__\":\n    unittest.main()");
@@ -150,31 +148,6 @@ impl Text<'_> {
             _ => symbol(op).map_or_else(|| a().method("bit_count", []), |symbol| a().infix(symbol, b())),
         }
     }
-
-    fn case(&self, page: &mut Page, case: &Case) {
-        let entry = &self.module.functions[self.module.entry];
-        let mut arguments: Vec<Code> =
-            entry.parameters.iter().zip(&case.arguments).map(|(&own, value)| self.value_of(own, value)).collect();
-        let Ending::Return(result, written) = &case.ending else {
-            let arguments = list([Code::atom(&entry.name)].into_iter().chain(arguments));
-            return page.line(format!("self.assertRaises((ArithmeticError, IndexError, ValueError), {arguments})"));
-        };
-        for (index, _) in written {
-            let name = self.name(entry.parameters[*index]);
-            page.line(format!("{name} = {}", std::mem::replace(&mut arguments[*index], Code::atom(name))));
-        }
-        let call = Code::call(&entry.name, arguments);
-        match result {
-            Some(result) if result.ty.is_array() => {
-                page.line(format!("self.assertEqual(list({call}), {})", self.expr(result)))
-            }
-            Some(result) => page.line(format!("self.assertEqual({call}, {})", self.expr(result))),
-            None => page.line(call),
-        }
-        for (index, after) in written {
-            page.line(format!("self.assertEqual(list({}), {})", self.name(entry.parameters[*index]), self.expr(after)));
-        }
-    }
 }
 
 fn is_bytes(ty: &Ty, range: &Range) -> bool {
@@ -214,6 +187,9 @@ impl Writer for Text<'_> {
     fn expr(&self, expr: &Expr) -> Code {
         let operand = |index: usize| self.expr(&expr.operands[index]);
         match &expr.op {
+            Op::Literal(..) if let Some(pattern) = expr.pattern() => {
+                self.expr(&pattern).infix("-", Code::atom(format!("2**{}", pattern.int().bits)))
+            }
             Op::Literal(value, radix) => NUMERALS.write(value, *radix, ""),
             Op::Bool(value) => Code::atom(if *value { "True" } else { "False" }),
             Op::Length => Code::call("len", [operand(0)]),
@@ -277,5 +253,24 @@ impl Writer for Text<'_> {
     /// In the first two lines, a comment could name the file's encoding.
     fn remark(&self, text: &str) -> String {
         text.replace("coding:", "coding :").replace("coding=", "coding =")
+    }
+}
+
+impl Tester for Text<'_> {
+    fn array(&self, parameter: Option<Var>, elements: &Expr) -> Code {
+        parameter.map_or_else(|| self.expr(elements), |parameter| self.value_of(parameter, elements))
+    }
+
+    fn keep(&self, name: &str, value: Code, _ty: &Ty) -> String {
+        format!("{name} = {value}")
+    }
+
+    fn check(&self, got: Code, wanted: &Expr) -> String {
+        let got = if wanted.ty.is_array() { Code::call("list", [got]) } else { got };
+        format!("self.assertEqual({got}, {})", self.expr(wanted))
+    }
+
+    fn check_trap(&self, call: Code) -> String {
+        format!("self.assertRaises((ArithmeticError, IndexError, ValueError), lambda: {call})")
     }
 }

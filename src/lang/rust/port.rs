@@ -3,7 +3,7 @@
 use crate::failure::Result;
 use crate::ir::{ByteOrder, Count, IntOp, IntType, Rounding, Severity};
 use crate::port::build::{IN_RANGE, takes_count};
-use crate::port::cases::{Case, Ending};
+use crate::port::cases::{Case, Tester};
 use crate::port::code::{Code, Level, Numerals, list, symbol};
 use crate::port::form::{Expr, Function, Module, Op, Overflow, Place, Radix, Statement, Ty, Var};
 use crate::port::names::{self, Naming};
@@ -66,20 +66,8 @@ impl Printer for Rust {
 
     fn tests(&self, module: &Module, cases: &[Case]) -> Option<(String, String)> {
         let (text, mut page) = (Text { module }, Page::new(Text::STYLE));
-        let (traps, returns): (Vec<_>, Vec<_>) = cases.iter().partition(|case| matches!(case.ending, Ending::Trap));
-        page.line(format!(
-            "#[path = {:?}]\nmod port;\n\nuse port::{};",
-            format!("{}.rs", module.name),
-            module.functions[module.entry].name
-        ));
-        page.nest("\n#[test]\nfn gives_the_results_of_the_source() {", |page| {
-            returns.iter().for_each(|case| text.case(page, case))
-        });
-        for (index, case) in traps.into_iter().enumerate() {
-            page.nest(format!("\n#[test]\n#[should_panic]\nfn panics_as_the_source_does_{}() {{", index + 1), |page| {
-                text.case(page, case)
-            });
-        }
+        page.line(format!("#[path = {:?}]\nmod port;\n\nuse port::{};", module.file_name("rs"), text.callee()));
+        page.nest("\n#[test]\nfn gives_the_results_of_its_source() {", |page| text.cases(page, cases));
         Some((format!("{}_test.rs", names::identifier(&module.name)), page.finish()))
     }
 }
@@ -161,7 +149,7 @@ fn spell(ty: &Ty) -> String {
 /// Whether only literals decide its type.
 fn is_untyped(expr: &Expr) -> bool {
     match expr.op {
-        Op::Literal(..) => true,
+        Op::Literal(..) => expr.pattern().is_none(),
         Op::Int(op, overflow) if method(op, overflow, expr).is_some_and(|name| name.is_empty()) => {
             is_untyped(&expr.operands[0]) && (takes_count(op) || expr.operands.iter().all(is_untyped))
         }
@@ -231,6 +219,9 @@ impl Text<'_> {
         let operand = |index: usize| self.expr(&expr.operands[index]);
         let ty = spell(&expr.ty);
         match &expr.op {
+            Op::Literal(..) if let Some(pattern) = expr.pattern() => {
+                Code::new(Level::Cast, format!("{} as {ty}", self.typed(&pattern)))
+            }
             Op::Literal(value, radix) if has_suffix => NUMERALS.write(value, *radix, &format!("_{ty}")),
             Op::Literal(value, Radix::Hex(_))
                 if expr.int().bits > 16 && *value == expr.int().min() && expr.int().signed =>
@@ -269,18 +260,8 @@ impl Text<'_> {
             }
             Op::Select => {
                 let then = self.written(&expr.operands[1], has_suffix);
-                let otherwise = if expr.operands[2].op == Op::Select {
-                    operand(2).to_string()
-                } else {
-                    format!("{{ {} }}", operand(2))
-                };
-                let otherwise = if otherwise.starts_with(['{', 'i'])
-                    && (otherwise.starts_with('{') || otherwise.starts_with("if "))
-                {
-                    otherwise
-                } else {
-                    format!("{{ {otherwise} }}")
-                };
+                let otherwise = operand(2).to_string();
+                let otherwise = if otherwise.starts_with("if ") { otherwise } else { format!("{{ {otherwise} }}") };
                 Code::new(Level::Choice, format!("if {} {{ {then} }} else {otherwise}", operand(0)))
             }
             Op::Call(callee) => {
@@ -325,33 +306,6 @@ impl Text<'_> {
             .map(|own| if is_count { self.expr(&own.uncast().clone().cast(IntType::U32)) } else { self.expr(own) });
         let call = self.typed(first).method(&name, arguments);
         if name.starts_with("checked_") { call.method("unwrap", []) } else { call }
-    }
-
-    fn case(&self, page: &mut Page, case: &Case) {
-        let entry = &self.module.functions[self.module.entry];
-        let name = |index: usize| self.name(entry.parameters[index]);
-        let elements = |value: &Expr| self.table("[", &value.operands, "]");
-        let argument = |(index, value): (usize, &Expr)| match value.ty.is_array() {
-            true if self.module[entry.parameters[index]].is_written => {
-                page.line(format!("let mut {} = {};", name(index), elements(value)));
-                Code::atom(format!("&mut {}", name(index)))
-            }
-            true => elements(value).prefixed("&"),
-            false => self.expr(value),
-        };
-        let call = Code::call(&entry.name, case.arguments.iter().enumerate().map(argument).collect::<Vec<_>>());
-        match &case.ending {
-            Ending::Return(Some(result), _) if result.ty.is_array() => {
-                page.line(format!("assert_eq!({call}, {});", elements(result)))
-            }
-            Ending::Return(Some(result), _) => page.line(format!("assert_eq!({call}, {});", self.expr(result))),
-            _ => page.line(format!("{call};")),
-        }
-        if let Ending::Return(_, written) = &case.ending {
-            written
-                .iter()
-                .for_each(|(index, after)| page.line(format!("assert_eq!({}, {});", name(*index), elements(after))));
-        }
     }
 
     /// Whether all that is done with a variable is to index with it.
@@ -430,5 +384,30 @@ impl Writer for Text<'_> {
         let is_told = !is_untyped(from) || self.is_only_index(counter) && to.range.fits(IntType::I32);
         let to = if is_told { self.expr(to) } else { self.typed(to) };
         format!("for {} in {}..{} {{", self.binding(counter), self.expr(from).within(Level::Sum), to.within(Level::Sum))
+    }
+}
+
+impl Tester for Text<'_> {
+    fn array(&self, _parameter: Option<Var>, elements: &Expr) -> Code {
+        self.table("[", &elements.operands, "]")
+    }
+
+    fn lend(&self, parameter: Var, array: Code) -> Code {
+        array.prefixed(&format!("&{}", self.mutable(parameter)))
+    }
+
+    fn keep(&self, name: &str, value: Code, _ty: &Ty) -> String {
+        format!("let mut {name} = {value}")
+    }
+
+    fn check(&self, got: Code, wanted: &Expr) -> String {
+        format!(
+            "assert_eq!({got}, {})",
+            if wanted.ty.is_array() { self.array(None, wanted) } else { self.expr(wanted) }
+        )
+    }
+
+    fn check_trap(&self, call: Code) -> String {
+        format!("assert!(std::panic::catch_unwind(move || {call}).is_err())")
     }
 }

@@ -45,7 +45,7 @@ impl Reducer<'_> {
     fn radix_of(&self, expr: &ir::Expr) -> Radix {
         let mut found = Radix::Decimal;
         expr.walk(&mut |part| match &part.kind {
-            ExprKind::Literal if found == Radix::Decimal => {
+            ExprKind::Literal if found == Radix::Decimal && !self.is_implied(part) => {
                 found = radix(self.loaded.sources.text(part.span)).unwrap_or(found)
             }
             ExprKind::Operate { operation, .. } => {
@@ -69,6 +69,12 @@ impl Reducer<'_> {
             .trim_start_matches('-')
             .starts_with(|first: char| first.is_ascii_digit());
         if !is_spelled && expr.known_int().is_some_and(is_limit) { Radix::Hex(1) } else { found }
+    }
+
+    /// Whether it is the zero or one of a test or step, which has the span of something else.
+    fn is_implied(&self, literal: &ir::Expr) -> bool {
+        let is_word = self.loaded.sources.text(literal.span).chars().all(is_letter);
+        !is_word && literal.known_int().is_some_and(|value| IntType::unsigned(1).holds(value))
     }
 
     /// The name that stands at a span, with its definition, if the file defines it and it is no variable.

@@ -160,7 +160,7 @@ impl Reducer<'_> {
         let is_bool = operands[0].ty == Ty::Bool;
         let pair = |operands: Vec<Expr>, op| Expr::new(op, operands, Ty::Bool);
         Ok(match operation.op {
-            ir::Op::Int(op) => integer_operation(op, overflow, operands, ty),
+            ir::Op::Int(op) => integer_operation(op, overflow, operands, ty, self.machine.count),
             ir::Op::Convert if is_bool => self.number_of(operands.remove(0), ty, span)?,
             ir::Op::Convert => Expr::new(Op::Cast(overflow), operands, Ty::Int(ty)),
             ir::Op::Truth if is_bool => operands.remove(0),
@@ -191,14 +191,14 @@ impl Reducer<'_> {
 }
 
 /// Operations on a number of low bits become plain ones on an unsigned type of that width.
-fn integer_operation(op: IntOp, overflow: Overflow, mut operands: Vec<Expr>, ty: IntType) -> Expr {
+fn integer_operation(op: IntOp, overflow: Overflow, mut operands: Vec<Expr>, ty: IntType, count: IntType) -> Expr {
     use IntOp::*;
     let (op, bits, result) = match op {
         ShrLogical(bits, count) => (Shr(count), bits, IntType::unsigned(bits)),
         RotateLeft(bits) | RotateRight(bits) | SwapBytes(bits) | ReverseBits(bits) => {
             (op, bits, IntType::unsigned(bits))
         }
-        CountOnes(bits) | LeadingZeros(bits) | TrailingZeros(bits) => (op, bits, IntType::U32),
+        CountOnes(bits) | LeadingZeros(bits) | TrailingZeros(bits) => (op, bits, count),
         _ => return Expr::apply(op, overflow, operands, ty),
     };
     operands[0] = operands[0].clone().cast(IntType::unsigned(bits));

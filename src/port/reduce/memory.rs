@@ -6,7 +6,8 @@ use crate::failure::Result;
 use crate::ir::{self, ByteOrder, Check, ExprKind, IntOp, IntType, MemoryOp, Relation, Severity, Type};
 use crate::port::build::IN_RANGE;
 use crate::port::form::{Expr, Head, Op, Overflow, Place, Statement, Ty};
-use crate::port::target::Bounds;
+use crate::port::range::Range;
+use crate::port::target::{Bounds, HEADROOM};
 use crate::source::Span;
 
 impl Reducer<'_> {
@@ -104,7 +105,10 @@ impl Reducer<'_> {
                 self.new_array(Expr::new(Op::Fill, vec![scalar(1)?, length], ty))
             }
             MemoryOp::Clone(_) => self.copy(&view(0)?, span)?,
-            MemoryOp::Length => typed(self.length(&view(0)?)),
+            MemoryOp::Length => {
+                let longest = expr.ty.as_int().map_or(self.machine.longest().into(), |int| int.max() - HEADROOM);
+                typed(self.length(&view(0)?).within(&Range::new(0, longest)))
+            }
             MemoryOp::Slice => self.slice(view(0)?, scalar(1)?, scalar(2)?, check).into(),
             MemoryOp::Unbound => View { end: None, ..view(0)? }.into(),
             MemoryOp::Offset => View { offset: self.moved(IntOp::Add, view(0)?.offset, scalar(1)?), ..view(0)? }.into(),
