@@ -2,7 +2,7 @@
 
 use super::functions::deferred;
 use super::literals::to_float;
-use super::memory::{retarget_allocation, view};
+use super::memory::{low_address_bits, retarget_allocation, view};
 use super::operators::BOUNDS;
 use super::reader::Reader;
 use super::statements::discarded;
@@ -141,7 +141,11 @@ impl Reader<'_> {
                 self.deeper(|this| this.call_constructor(to, vec![value], false, span))
             }
             (Kind::Pointer(_) | Kind::Null, Kind::Int(_)) | (Kind::Int(_), Kind::Pointer(_)) => {
-                deferred(Failure::unsupported(span, "converting between a pointer and an integer"), to.lower())
+                let refusal = deferred(Failure::unsupported(span, "converting between a pointer and an integer"), to.lower())?;
+                Ok(match (value.ty.pointee(), to.as_int()) {
+                    (Some(target), Some(int)) if target.is_const => low_address_bits(value.expr, int).after(vec![refusal]),
+                    _ => refusal,
+                })
             }
             _ => Err(self.refuse(span, format!("converting `{}` to `{to}`", value.ty))),
         }

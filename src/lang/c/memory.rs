@@ -10,7 +10,7 @@ use super::statements::discarded;
 use super::types::{Kind, Ty, Value};
 use crate::failure::{Failure, Result};
 use crate::ir::{
-    ByteOrder, Check, Expr, ExprKind, Fit, IntOp, MemoryOp, Op, Operation, Repeat, Rounding, Severity, Type, Yields,
+    ByteOrder, Check, Expr, ExprKind, Fit, IntOp, IntType, MemoryOp, Op, Operation, Repeat, Rounding, Severity, Type, Yields,
 };
 use crate::lang::shared::lexer::Token;
 use crate::source::Span;
@@ -159,6 +159,31 @@ pub fn view(pointer: Expr, element: Type) -> Expr {
     Expr::memory(MemoryOp::View(element.clone()), vec![pointer], UNMODELLED, Type::pointer(element), span)
 }
 
+/// The last four bits of an address, if every array ends at a multiple of 16. Then no aligned word straddles an end.
+pub fn low_address_bits(pointer: Expr, ty: IntType) -> Expr {
+    let (span, bytes) = (pointer.span, view(pointer, BYTE.into()));
+    let whole = Expr::memory(MemoryOp::Unbound, vec![bytes], UNMODELLED, Type::pointer(BYTE.into()), span);
+    let left = Expr::memory(MemoryOp::Length, vec![whole], UNMODELLED, Type::Integer, span);
+    Expr::arithmetic(IntOp::Neg, Fit::Wrap(ty), "", vec![left], span)
+}
+
+/// Lifts the refusal from an address if this operation looks only at its last four bits.
+pub fn allow_alignment_test(address: &mut Value, symbol: &str, other: &Value) {
+    let is_unsigned = address.ty.as_int().is_some_and(|int| !int.signed);
+    let is_low = match (symbol, other.expr.known_int().and_then(|known| u8::try_from(known).ok())) {
+        ("&", Some(mask)) => mask < 16,
+        ("%", Some(2 | 4 | 8 | 16)) => is_unsigned,
+        _ => false,
+    };
+    if let ExprKind::Block(None, parts) = &address.expr.kind
+        && let [Expr { kind: ExprKind::Fail { .. }, .. }, bits @ Expr { kind: ExprKind::Operate { operands, .. }, .. }] = &parts[..]
+        && matches!(&operands[..], [Expr { kind: ExprKind::Memory { op: MemoryOp::Length, .. }, ty: Type::Integer, .. }])
+        && is_low
+    {
+        address.expr = bits.clone();
+    }
+}
+
 fn allocation(count: Expr, element: Expr) -> Expr {
     let (ty, span) = (Type::pointer(element.ty.clone()), element.span);
     Expr::memory(MemoryOp::Fill(None), vec![count, element], BOUNDS, ty, span)
@@ -182,7 +207,7 @@ fn width(ty: &Type) -> u32 {
 
 fn to_bits(number: Expr) -> Expr {
     let (span, Type::Float(float)) = (number.span, number.ty.clone()) else { return number };
-    let bits = crate::ir::IntType::unsigned(float.bits());
+    let bits = IntType::unsigned(float.bits());
     Expr::operate(Operation::new(Op::FloatToBits(float), Fit::Wrap(bits)), vec![number], bits, span)
 }
 

@@ -78,7 +78,8 @@ impl Reader<'_> {
                 left.or_else(right, span)
             }));
         }
-        let (left, right) = (self.read(left)?, self.read(right)?);
+        let (mut left, right) = (self.read(left)?, self.read(right)?);
+        super::memory::allow_alignment_test(&mut left, symbol, &right);
         if matches!(symbol, "<<" | ">>") {
             return self.shift(left, symbol, right, span);
         } else if !left.ty.is_arithmetic() || !right.ty.is_arithmetic() {

@@ -76,6 +76,7 @@ impl<'a> Lowering<'a> {
     /// The class that an expression always stands for, if there is one.
     pub fn class_named(&self, name: Node<'a>) -> Option<ClassIndex> {
         match self.scopes.get(name.text()) {
+            None if name.text() == "__class__" => self.home.owner.filter(|_| self.classes.open.is_none()),
             _ if name.kind() != "identifier" || self.path(name).is_some() => None,
             Some(Some(variable)) => self.classes.parameters.get(variable).copied(),
             _ => self.module.class_named(name.text()),

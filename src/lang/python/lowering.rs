@@ -151,7 +151,7 @@ impl<'a> Lowering<'a> {
             .get(name)
             .filter(|symbol| symbol.is_shared || symbol.bindings.first().is_some_and(is_bound));
         match symbol {
-            _ if matches!(self.scopes.get(name), Some(Some(_))) => None,
+            _ if matches!(self.scopes.get(name), Some(Some(_))) || name == "__class__" => None,
             _ if self.module.wildcard > symbol.and_then(|symbol| symbol.bindings.last().copied()) => {
                 Some(format!("*.{text}"))
             }
