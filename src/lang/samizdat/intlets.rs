@@ -1,12 +1,14 @@
 //! The primitives on intlets, in the manual's order.
 
-use crate::ir::{Count, Fit, IntOp, Operation, Rounding, Severity};
+use crate::failure::Result;
+use crate::ir::{Count, Expr, Fit, IntOp, Operation, Rounding, Severity, Type};
+use crate::source::Span;
 
 pub struct Primitive {
     pub name: &'static str,
     pub arity: usize,
     /// `None` for `ibit`, which takes two operations.
-    pub operation: Option<Operation>,
+    operation: Option<Operation>,
 }
 
 const TRAP: Severity = Severity::Trap;
@@ -29,8 +31,17 @@ pub static PRIMITIVES: [Primitive; 14] = [
 ];
 
 /// `ibit x n` is the low bit of this shift.
-pub const BIT_SHIFT: Operation =
+const BIT_SHIFT: Operation =
     Operation::int(IntOp::Shr(Count::Unlimited(TRAP)), Fit::Exact).because("a bit position is not negative");
+
+/// The result of a primitive. `operate` does an operation on its arguments.
+pub fn apply(primitive: &Primitive, span: Span, operate: impl FnOnce(Operation) -> Result<Expr>) -> Result<Expr> {
+    let result = operate(primitive.operation.unwrap_or(BIT_SHIFT))?;
+    Ok(match primitive.operation {
+        Some(_) => result,
+        None => Expr::arithmetic(IntOp::And, Fit::Exact, "", vec![result, Expr::int(1, Type::Integer, span)], span),
+    })
+}
 
 const fn primitive(name: &'static str, arity: usize, op: IntOp) -> Primitive {
     Primitive { name, arity, operation: Some(Operation::int(op, Fit::Exact)) }

@@ -1,10 +1,10 @@
 //! Lowering Layer 0. Types are dynamic, so every fault but one of syntax is a trap, if and when it is reached.
 
-use super::intlets::{BIT_SHIFT, PRIMITIVES, Primitive};
+use super::intlets::{self, PRIMITIVES, Primitive};
 use super::parser::{Expression, ExpressionKind, Program, Statement, parse};
 use crate::failure::{Failure, Result};
 use crate::ir::{
-    Check, Expr, ExprKind, Fit, FunctionId, IntOp, Local, Op, Operation, Relation, Severity, Shape, Startup, Type,
+    Check, Expr, ExprKind, FunctionId, Local, Op, Operation, Relation, Severity, Shape, Startup, Type,
 };
 use crate::lang::shared::{Builder, Front, Library, Scopes, Variable, choose_function};
 use crate::lang::{Lowered, Request, Target};
@@ -14,7 +14,7 @@ static LIBRARY: Library = Library::new(&[include_str!("library.bx")], "");
 
 const CALL: Check = Check::trap("only a function can be called");
 
-const COMPARISONS: [(&str, Relation); 6] = [
+pub const COMPARISONS: [(&str, Relation); 6] = [
     ("eq", Relation::Equal),
     ("ne", Relation::NotEqual),
     ("lt", Relation::Less),
@@ -50,7 +50,15 @@ pub fn lower(request: &Request<'_>) -> Result<Lowered> {
     let (entry, shapes) = match request.target {
         Target::Snippet { .. } => (lowering.snippets(&programs, Lowering::snippet)?, Vec::new()),
         Target::Function { name, shapes } => {
-            (lowering.chosen(&programs[0], name.as_deref(), shapes.as_deref())?, shapes.clone().unwrap_or_default())
+            let entry = lowering.chosen(&programs[0], name.as_deref(), shapes.as_deref())?;
+            let name = lowering.builder.program[entry].span;
+            let index = programs[0].statements.iter().position(|own| own.defines.is_some_and(|own| own.span == name));
+            if let (Some(index), Some(shapes)) = (index, shapes)
+                && let Some(lowered) = super::typed::lower(&programs[0], index, shapes, request.limits)
+            {
+                return Ok(lowered);
+            }
+            (entry, shapes.clone().unwrap_or_default())
         }
         Target::Call { inputs, .. } => {
             lowering.load(&programs[0])?;
@@ -273,11 +281,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn primitive(&mut self, primitive: &Primitive, operands: Vec<Expr>, span: Span) -> Result<Expr> {
-        let result = self.operate(primitive.operation.unwrap_or(BIT_SHIFT), operands, "no_intlet", span)?;
-        Ok(match primitive.operation {
-            Some(_) => result,
-            None => Expr::arithmetic(IntOp::And, Fit::Exact, "", vec![result, Expr::int(1, Type::Integer, span)], span),
-        })
+        intlets::apply(primitive, span, |operation| self.operate(operation, operands, "no_intlet", span))
     }
 
     fn primitive_function(&mut self, primitive: &Primitive) -> Result<FunctionId> {
@@ -305,7 +309,7 @@ impl<'a> Lowering<'a> {
 }
 
 /// A function literal without formals.
-fn block<'a>(expression: &'a Expression<'a>) -> Option<&'a Program<'a>> {
+pub fn block<'a>(expression: &'a Expression<'a>) -> Option<&'a Program<'a>> {
     match &expression.kind {
         ExpressionKind::Function(program) if program.formals.is_empty() => Some(program),
         _ => None,

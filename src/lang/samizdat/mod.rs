@@ -5,6 +5,7 @@ mod infix;
 mod intlets;
 mod lower;
 mod parser;
+mod typed;
 
 use super::{Info, Language, Lowered, Options, Request};
 use crate::failure::Result;

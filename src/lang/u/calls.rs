@@ -4,7 +4,7 @@ use super::borrows::{self, Lifetime};
 use super::constants::Constant;
 use super::declarations::Lowering;
 use super::functions::Signature;
-use super::syntax::{Expression, Marks};
+use super::syntax::{Expression, Marks, TypeKind};
 use super::types::Ty;
 use super::values::{Access, Typed, address};
 use crate::failure::{Failure, Outcome, Result};
@@ -23,11 +23,14 @@ impl<'a> Lowering<'a> {
         // With one candidate we know which arguments are references, which protect their sources from later ones.
         let mut marks = Vec::new();
         if let [only] = overloads {
-            marks.extend(self.functions[*only].syntax.parameters.iter().map(|(_, marks, _)| *marks));
+            marks.extend(self.functions[*only].syntax.parameters.iter().map(|(ty, marks, _)| match ty.kind {
+                TypeKind::View(_, is_mutable) => Marks { is_reference: true, is_mutable, ..*marks },
+                _ => *marks,
+            }));
         }
         let (mark, mut values) = (self.borrows.mark(), Vec::new());
         for (position, argument) in arguments.iter().enumerate() {
-            let value = self.expression(argument)?;
+            let value = self.operand(argument)?;
             if let Some(marks) = marks.get(position).filter(|marks| marks.is_reference) {
                 self.borrows.lend(&value.sources, marks.is_mutable, argument.span)?;
             }
@@ -54,6 +57,7 @@ impl<'a> Lowering<'a> {
         let (signature, ty) = self.callable(index, span)?;
         let is_constant =
             self.functions[index].is_constexpr && before.is_empty() && !signature.result_marks.is_mutable_reference();
+        let is_constant = is_constant && !signature.parameters.iter().any(|(ty, _)| matches!(ty, Ty::View(..)));
         let constants = values.iter().map(Typed::constant).collect::<Option<Vec<_>>>().filter(|_| is_constant);
         let (mark, marks) = (self.borrows.mark(), signature.result_marks);
         let (mut arguments, mut sources) = (Vec::new(), Vec::new());
@@ -64,7 +68,13 @@ impl<'a> Lowering<'a> {
                     (value.access == Access::Value).then(|| self.borrows.source("a temporary", Lifetime::Statement)),
                 );
             }
-            arguments.push(self.pass(value.require(ty)?, *parameter, true)?);
+            arguments.push(match ty {
+                Ty::View(..) if marks.is_reference => {
+                    return Err(Failure::unsupported(span, "a call that takes a view and gives a reference"));
+                }
+                Ty::View(..) => self.pass_view(value, ty)?,
+                _ => self.pass(value.require(ty)?, *parameter, true)?,
+            });
         }
         self.borrows.release(mark);
         let call = Expr::call(signature.id, arguments, ty.lower_marked(marks), span).after(before);
@@ -131,7 +141,8 @@ impl<'a> Lowering<'a> {
         for &index in overloads {
             let (syntax, parameters) = (self.functions[index].syntax, self.signature(index)?.parameters);
             let given: Vec<_> = object.filter(|_| syntax.this.is_some()).into_iter().chain(values).collect();
-            if given.len() == parameters.len() && overloads.len() == 1 && !self.is_open {
+            let takes_view = parameters.iter().any(|(ty, _)| matches!(ty, Ty::View(..)));
+            if given.len() == parameters.len() && overloads.len() == 1 && (!self.is_open || takes_view) {
                 return Ok(index);
             }
             let fits = |(value, (ty, marks)): (&&Typed, &(Ty, Marks))| {

@@ -10,7 +10,7 @@ use super::types::Ty;
 use super::values::{Access, BOUNDS, Typed, place};
 use crate::failure::{Failure, Result};
 use crate::ir::{Expr, Scalar};
-use crate::lang::shared::Front;
+use crate::lang::shared::{Front, wrong_argument_count};
 use crate::source::Span;
 
 type Syntax<'a> = &'a Expression<'a>;
@@ -18,6 +18,14 @@ type Syntax<'a> = &'a Expression<'a>;
 impl<'a> Lowering<'a> {
     /// A value, or a reference that has not been read.
     pub fn expression(&mut self, expression: Syntax<'a>) -> Result<Typed> {
+        match self.operand(expression)? {
+            Typed { ty: Ty::View(..), .. } => Err(Failure::unsupported(expression.span, "this use of a view")),
+            other => Ok(other),
+        }
+    }
+
+    /// As [`Self::expression`], where a view may stand too.
+    pub fn operand(&mut self, expression: Syntax<'a>) -> Result<Typed> {
         let span = expression.span;
         self.nested(span, |this| match &expression.kind {
             ExpressionKind::Literal(value, ty) => Ok(ty.clone().with(Expr::literal(value.clone(), ty.lower(), span))),
@@ -31,7 +39,7 @@ impl<'a> Lowering<'a> {
                 match this.meaning(expression)? {
                     Meaning::Value(value) => Ok(value),
                     Meaning::Type(ty) => Err(Failure::rejected(span, format!("expected a value, found the type {ty}"))),
-                    Meaning::Functions(..) => Err(Failure::unsupported(span, "a function as a value")),
+                    Meaning::Functions(..) | Meaning::Size(_) => Err(Failure::unsupported(span, "a function as a value")),
                 }
             }
             ExpressionKind::Unary(operator, operand) => {
@@ -39,7 +47,12 @@ impl<'a> Lowering<'a> {
             }
             ExpressionKind::Binary(left, operator, right) => this.binary(left, operator, right, span),
             ExpressionKind::Ternary(condition, then, otherwise) => this.ternary(condition, then, otherwise, span),
+            ExpressionKind::Call(callee, arguments) if let Some(call) = this.library_call(callee, arguments, span)? => {
+                Ok(call)
+            }
             ExpressionKind::Call(callee, arguments) => match this.meaning(callee)? {
+                Meaning::Size(view) if arguments.is_empty() => this.view_size(view, span),
+                Meaning::Size(_) => Err(wrong_argument_count("size", 0, arguments.len(), span)),
                 Meaning::Functions(overloads, object) => this.call(&overloads, object, arguments, span),
                 Meaning::Type(ty) => this.construct(&ty, arguments, span),
                 Meaning::Value(value) => Err(value.mismatch("a function")),
@@ -49,7 +62,7 @@ impl<'a> Lowering<'a> {
                 _ => Err(Failure::rejected(ty.span, "expected a struct type before `{`")),
             },
             ExpressionKind::Index(base, index) => this.index(base, index, span),
-            ExpressionKind::Safety(is_unsafe, inner) => this.with_safety(*is_unsafe, |this| this.expression(inner)),
+            ExpressionKind::Safety(is_unsafe, inner) => this.with_safety(*is_unsafe, |this| this.operand(inner)),
         })
     }
 
@@ -94,8 +107,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn index(&mut self, base: Syntax<'a>, index: Syntax<'a>, span: Span) -> Result<Typed> {
-        let (base, index) = (self.expression(base)?, self.value(index)?);
+        let (base, index) = (self.operand(base)?, self.value(index)?);
         let length = match &base.ty {
+            Ty::View(element, _) => return self.view_element(base.clone(), (**element).clone(), index, span),
             Ty::Array(_, length) => *length,
             Ty::Tuple(members) => members.len(),
             _ => return Err(base.mismatch("an array or a tuple")),

@@ -95,9 +95,9 @@ impl<'a> Lowering<'a> {
             parameters.iter().map(|(ty, marks)| Local::new("this", ty.lower_marked(*marks), syntax.span)),
         );
         for (ty, marks, name) in &syntax.parameters {
-            let ty = self.resolve_type(ty)?;
-            locals.push(Local::new(name.text, ty.lower_marked(*marks), name.span));
-            parameters.push((ty, *marks));
+            let (ty, marks) = self.parameter_type(ty, *marks)?;
+            locals.push(Local::new(name.text, ty.lower_marked(marks), name.span));
+            parameters.push((ty, marks));
         }
         let (result, result_marks) = match &syntax.result {
             _ if syntax.is_constructor() => (owner, Marks::default()),
@@ -195,7 +195,8 @@ impl<'a> Lowering<'a> {
 
     /// A parameter, or a variable that refers to nothing else.
     pub fn named(&mut self, name: &str, variable: Variable, ty: Ty, marks: Marks) -> Named {
-        let source = self.borrows.source(name, if marks.is_reference { Lifetime::Caller } else { Lifetime::Block });
+        let is_callers = marks.is_reference || matches!(ty, Ty::View(..));
+        let source = self.borrows.source(name, if is_callers { Lifetime::Caller } else { Lifetime::Block });
         Named { variable, ty, marks, source, constant: None }
     }
 

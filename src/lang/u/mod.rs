@@ -9,6 +9,7 @@ mod entry;
 mod expressions;
 mod functions;
 mod initializers;
+mod library;
 mod literals;
 mod names;
 mod operators;

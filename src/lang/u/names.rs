@@ -2,8 +2,9 @@
 
 use super::borrows;
 use super::declarations::{Binding, Lowering, Named};
+use super::library::view_marks;
 use super::operators::require_natural;
-use super::syntax::{Expression, ExpressionKind, Path, TypeKind, TypeName};
+use super::syntax::{Expression, ExpressionKind, Marks, Path, TypeKind, TypeName};
 use super::types::{self, Ty};
 use super::values::{Access, Typed, place};
 use crate::failure::{Failure, Result};
@@ -15,6 +16,8 @@ use crate::source::Span;
 pub enum Meaning {
     Value(Typed),
     Type(Ty),
+    /// The method `size` of this view.
+    Size(Typed),
     /// Overloads, and the object that a method among them would get.
     Functions(Vec<usize>, Option<Typed>),
 }
@@ -30,7 +33,12 @@ impl<'a> Lowering<'a> {
                 self.meaning_of(binding, this, span)
             }
             ExpressionKind::Member(object, name) => {
-                let object = self.expression(object)?;
+                let object = self.operand(object)?;
+                match (&object.ty, name.text) {
+                    (Ty::View(..), "size") => return Ok(Meaning::Size(object)),
+                    (Ty::View(..), _) => return Err(Failure::unsupported(name.span, "this member of a view")),
+                    _ => {}
+                }
                 let Ty::Struct(structure) = &object.ty else { return Err(object.mismatch("a struct")) };
                 let binding = self.member(structure.space, *name)?;
                 self.meaning_of(binding, Some(object), span)
@@ -48,6 +56,7 @@ impl<'a> Lowering<'a> {
                 Binding::Type(ty) => Ok(ty),
                 _ => Err(Failure::rejected(span, "this is not a type")),
             },
+            TypeKind::View(..) => Err(Failure::unsupported(span, "a view that is not a parameter")),
             TypeKind::Tuple(members) => {
                 Ty::Tuple(members.iter().map(|member| this.resolve_type(member)).collect::<Result<_>>()?).bounded(span)
             }
@@ -55,6 +64,20 @@ impl<'a> Lowering<'a> {
                 Ty::Array(this.resolve_type(element)?.into(), this.length(length)?).bounded(span)
             }
         })
+    }
+
+    pub fn parameter_type(&mut self, name: &'a TypeName<'a>, marks: Marks) -> Result<(Ty, Marks)> {
+        match &name.kind {
+            TypeKind::View(..) if !self.is_open => Err(Failure::rejected(name.span, "`ust` is not declared")
+                .help("add `import \"/random_access_range.iu\"`")),
+            TypeKind::View(element, is_mutable) => match self.resolve_type(element)? {
+                element @ (Ty::Bool | Ty::Int(_) | Ty::Char(_) | Ty::Byte(_) | Ty::Float(_)) => {
+                    Ok((Ty::View(element.into(), *is_mutable), view_marks(marks, name.span)?))
+                }
+                other => Err(Failure::unsupported(name.span, format!("a view of {other}"))),
+            },
+            _ => Ok((self.resolve_type(name)?, marks)),
+        }
     }
 
     pub fn variable(&mut self, named: Named, span: Span) -> Typed {

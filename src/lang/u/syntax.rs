@@ -97,6 +97,8 @@ pub enum TypeKind<'a> {
     Auto,
     Named(Path<'a>),
     Array(Box<TypeName<'a>>, Box<Expression<'a>>),
+    /// The type of its elements, and whether they can change.
+    View(Box<TypeName<'a>>, bool),
     Tuple(Vec<TypeName<'a>>),
 }
 
@@ -105,6 +107,13 @@ pub struct Path<'a> {
     pub is_from_root: bool,
     pub first: Token<'a>,
     pub rest: Vec<Token<'a>>,
+}
+
+impl<'a> Path<'a> {
+    /// The last name of `ust::name`.
+    pub fn within_library(&self) -> Option<&'a str> {
+        if let ("ust", [only]) = (self.first.text, &self.rest[..]) { Some(only.text) } else { None }
+    }
 }
 
 pub struct Statement<'a> {

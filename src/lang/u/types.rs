@@ -17,6 +17,8 @@ pub enum Ty {
     Byte(IntType),
     Enum(Rc<Enum>),
     Array(Rc<Ty>, usize),
+    /// `ust::array_view_imut`, or `ust::array_view_mut` if its elements can change.
+    View(Rc<Ty>, bool),
     Tuple(Rc<[Ty]>),
     Struct(Rc<Struct>),
 }
@@ -61,12 +63,16 @@ pub fn fundamental(name: &str, dialect: Dialect) -> Option<Ty> {
         "bool" => Some(Ty::Bool),
         "f32" => Some(Ty::Float(FloatType::F32)),
         "f64" => Some(Ty::Float(FloatType::F64)),
-        "size_type" => Some(Ty::Int(IntType::unsigned(dialect.pointer_width).named("size_type"))),
+        "size_type" => Some(size(dialect)),
         "ssize_type" => Some(Ty::Int(IntType::signed(dialect.pointer_width).named("ssize_type"))),
         _ => (IntType::parse(name).filter(|ty| WIDTHS.contains(&ty.bits)).map(Ty::Int))
             .or_else(|| among(&CHARS).map(Ty::Char))
             .or_else(|| among(&BYTES).map(Ty::Byte)),
     }
+}
+
+pub fn size(dialect: Dialect) -> Ty {
+    Ty::Int(IntType::unsigned(dialect.pointer_width).named("size_type"))
 }
 
 impl Ty {
@@ -111,6 +117,7 @@ impl Ty {
             Ty::Float(float) => Type::Float(*float),
             Ty::Enum(enumeration) => Type::Int(enumeration.underlying),
             Ty::Array(element, length) => Type::array(element.lower(), *length),
+            Ty::View(element, _) => Type::slice(element.lower()),
             Ty::Tuple(members) => Type::tuple(members.iter().map(Ty::lower)),
             Ty::Struct(structure) => Type::Struct(structure.class),
         }
@@ -129,6 +136,8 @@ impl fmt::Display for Ty {
             Ty::Enum(enumeration) => formatter.write_str(&enumeration.name),
             Ty::Struct(structure) => formatter.write_str(&structure.name),
             Ty::Array(element, length) => write!(formatter, "[ {element}, {length} ]"),
+            Ty::View(element, true) => write!(formatter, "ust::array_view_mut</{element}/>"),
+            Ty::View(element, false) => write!(formatter, "ust::array_view_imut</{element}/>"),
             Ty::Tuple(members) => {
                 write!(formatter, "tup[ {} ]", members.iter().map(Ty::to_string).collect::<Vec<_>>().join(", "))
             }

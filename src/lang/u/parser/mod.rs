@@ -264,6 +264,12 @@ impl<'a> Reader<'a> {
             "(" => reader.bracketed("(", ")", Self::ty).map(|ty| ty.kind),
             "fn" | "generator" | "async" => Err(Failure::unsupported(start, "a function or coroutine type")),
             _ if reader.eat("tup") => reader.expect("[").and_then(|_| reader.list("]", Self::ty)).map(TypeKind::Tuple),
+            "ust" if ["array_view_mut", "array_view_imut"].contains(&reader.peek_at(2).text) => {
+                reader.advance();
+                reader.expect("::")?;
+                let is_mutable = reader.advance().text == "array_view_mut";
+                Ok(TypeKind::View(reader.bracketed("</", "/>", Self::ty)?.into(), is_mutable))
+            }
             _ => reader.path().map(TypeKind::Named),
         })?;
         Ok(TypeName { kind, span: self.since(start) })
