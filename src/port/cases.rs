@@ -170,6 +170,18 @@ fn literal(datum: &Datum, ty: &Ty) -> Option<Expr> {
     })
 }
 
+/// One type for each kind of element in the arrays that the cases compare.
+pub fn checked_arrays(cases: &[Case]) -> Vec<Ty> {
+    let mut types: Vec<Ty> = Vec::new();
+    for case in cases {
+        let Ending::Return(result, written) = &case.ending else { continue };
+        for array in result.iter().chain(written.iter().map(|(_, after)| after)).filter(|own| own.ty.is_array()) {
+            types.extend(types.iter().all(|ty| ty.element() != array.ty.element()).then(|| array.ty.clone()));
+        }
+    }
+    types
+}
+
 /// Writes the checks of a test. Like a [`Writer`], it gives statements without what ends them.
 pub trait Tester: Writer {
     /// An array that is passed to this parameter, or else compared with.

@@ -12,6 +12,7 @@ mod carry;
 pub mod cases;
 pub mod code;
 mod expand;
+pub mod fixed;
 mod flow;
 pub mod form;
 mod idioms;

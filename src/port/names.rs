@@ -114,3 +114,17 @@ pub fn identifier(text: &str) -> String {
 pub fn capitalized(name: &str) -> String {
     name.chars().take(1).flat_map(char::to_uppercase).chain(name.chars().skip(1)).collect()
 }
+
+/// A name for a printer's own variable, which nothing in the module has.
+pub fn spare(module: &Module, name: &str) -> String {
+    let variables = module.variables.iter().map(|variable| &variable.name);
+    let taken: FxHashSet<&String> = variables.chain(module.functions.iter().map(|function| &function.name)).collect();
+    let letters = ["j", "k", "index"].into_iter().filter(|_| name == "i");
+    let usual = [name].into_iter().chain(letters).map(str::to_owned);
+    usual.chain((2..).map(|number| format!("{name}{number}"))).find(|own| !taken.contains(own)).unwrap_or_default()
+}
+
+/// A name for the tuple whose members go to these variables.
+pub fn of_tuple(module: &Module, members: &[Var]) -> String {
+    spare(module, &members.iter().map(|&own| module[own].name.as_str()).collect::<Vec<_>>().join("_"))
+}

@@ -41,6 +41,8 @@ pub struct Machine {
     pub widths: Widths,
     /// Arithmetic on narrower types is done in this many bits, and cast back.
     pub narrowest_arithmetic: u32,
+    /// A narrower signed type is kept in this many bits.
+    pub narrowest_signed: u32,
     /// If not, the printer carries an unsigned type in the bits of the signed one, and the proof compares bits.
     pub has_unsigned: bool,
     /// If not, signed arithmetic that wraps is done in the unsigned type.
@@ -85,6 +87,7 @@ impl Machine {
     pub const USUAL: Machine = Machine {
         widths: Widths::Only(&[8, 16, 32, 64]),
         narrowest_arithmetic: 1,
+        narrowest_signed: 1,
         has_unsigned: true,
         signed_wraps: true,
         size: IntType::I64.named("size"),
@@ -108,14 +111,15 @@ impl Machine {
     }
 
     /// The type that keeps the values of `ty`.
-    pub(super) fn carrier(&self, ty: IntType) -> Option<IntType> {
+    pub fn carrier(&self, ty: IntType) -> Option<IntType> {
         match self.widths {
             Widths::Unlimited => Some(INTEGER),
             Widths::Any => Some(ty),
             _ if ty == self.size => Some(ty),
             Widths::UpTo(most) => (ty.bits <= most).then_some(ty),
             Widths::Only(widths) => {
-                widths.iter().find(|&&bits| bits >= ty.bits).map(|&bits| IntType::new(ty.signed, bits))
+                let least = if ty.signed { ty.bits.max(self.narrowest_signed) } else { ty.bits };
+                widths.iter().find(|&&bits| bits >= least).map(|&bits| IntType::new(ty.signed, bits))
             }
         }
     }

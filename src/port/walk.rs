@@ -157,3 +157,11 @@ pub fn leaves(block: &[Statement]) -> bool {
         _ => false,
     }
 }
+
+/// Whether every path through the block ends with a `return`, to a compiler that knows nothing of traps and loops.
+pub fn returns(block: &[Statement]) -> bool {
+    match last(block) {
+        Some(Statement::If(_, then, otherwise)) => returns(then) && returns(otherwise),
+        last => matches!(last, Some(Statement::Return(_))),
+    }
+}

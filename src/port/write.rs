@@ -133,11 +133,21 @@ pub trait Writer {
     /// The first line of a loop over the elements of an array.
     fn each(&self, element: Var, array: &Expr) -> String;
 
+    /// The first clause of a loop with three.
+    fn counter(&self, counter: Var, from: &Expr) -> String {
+        self.declaration(counter, Some(from))
+    }
+
+    /// The whole text of a statement that the language has its own way to write.
+    fn brief(&self, _statement: &Statement) -> Option<String> {
+        None
+    }
+
     /// The first line of a loop that counts.
     fn count(&self, counter: Var, from: &Expr, to: &Expr) -> String {
         let read = self.module().read(counter);
         let test = self.expr(&read.compare(crate::ir::Relation::Less, to));
-        let clauses = format!("{}; {test}; {}++", self.declaration(counter, Some(from)), self.name(counter));
+        let clauses = format!("{}; {test}; {}++", self.counter(counter, from), self.name(counter));
         fill(Self::STYLE.for_.unwrap_or_default(), clauses)
     }
 
@@ -221,7 +231,7 @@ pub trait Writer {
             block = rest;
             match (Self::STYLE.for_, three_clauses(first, rest)) {
                 (Some(pattern), Some((counter, from, condition, [place, next], body))) => {
-                    let start = self.declaration(counter, Some(from));
+                    let start = self.counter(counter, from);
                     let clauses = format!("{start}; {}; {}", self.expr(condition), self.assignment(place, next));
                     page.nest(fill(pattern, clauses), |page| self.block(page, body));
                     block = &rest[1..];
@@ -233,6 +243,7 @@ pub trait Writer {
 
     fn statement(&self, page: &mut Page, statement: &Statement) {
         let simple = match statement {
+            _ if let Some(text) = self.brief(statement) => return page.line(text),
             Statement::Comment(text) => return self.comments(page, Self::STYLE.comment, std::slice::from_ref(text)),
             Statement::Blank => return page.gap(1),
             Statement::If(condition, then, otherwise) => return self.branch(page, condition, then, otherwise),

@@ -5,7 +5,7 @@ pub(super) mod conform;
 pub(super) mod dialect;
 mod library;
 mod package;
-mod port;
+pub mod port;
 mod reader;
 pub(super) mod syntax;
 

@@ -17,6 +17,35 @@ pub struct Go;
 
 const INT: IntType = Machine::USUAL.size;
 
+/// What Wa, whose statements and expressions are Go's, writes otherwise.
+pub struct Spelling {
+    pub int: IntType,
+    pub integer: fn(IntType) -> String,
+    /// What stands after a name that is given a type, and what before a function's result.
+    pub colon: &'static str,
+    pub arrow: &'static str,
+    /// If not, every array is a slice.
+    pub has_arrays: bool,
+    pub zero_extends_to_unsigned: bool,
+    /// The statement that compares a value of this type with the one that is wanted.
+    pub check: fn(Code, &str, &Ty) -> String,
+    pub check_trap: fn(Code) -> String,
+}
+
+const GO: Spelling = Spelling {
+    int: INT,
+    integer: |ty| match ty {
+        IntType::U8 => "byte".to_owned(),
+        _ => format!("{}int{}", if ty.signed { "" } else { "u" }, ty.bits),
+    },
+    colon: "",
+    arrow: "",
+    has_arrays: true,
+    zero_extends_to_unsigned: false,
+    check: |got, wanted, _| format!("expect(t, {got}, {wanted})"),
+    check_trap: |call| format!("expectPanic(t, func() {{\n\t{}\n}})", call.to_string().replace('\n', "\n\t")),
+};
+
 const NAMING: Naming = Naming {
     reserved: "break case chan const continue default defer else fallthrough for func go goto if import interface map \
                package range return select struct switch type var append binary bits bool byte false int int8 int16 \
@@ -68,11 +97,11 @@ impl Printer for Go {
     }
 
     fn print(&self, module: &Module) -> Result<String> {
-        let (text, mut page) = (Text { module, imports: RefCell::default() }, Page::new(Text::STYLE));
+        let (text, mut page) = (Text::new(module, &GO), Page::new(Text::STYLE));
         for global in &module.globals {
             let variable = &module[global.variable];
             let keyword = if variable.is_written || variable.ty.is_array() { "var" } else { "const" };
-            let ty = if variable.ty.is_array() { String::new() } else { format!(" {}", spell(&variable.ty)) };
+            let ty = if variable.ty.is_array() { String::new() } else { format!(" {}", GO.spell(&variable.ty)) };
             if variable.ty.is_array()
                 || !global.comments.is_empty()
                 || page.last_line().split(' ').next() != Some(keyword)
@@ -87,7 +116,7 @@ impl Printer for Go {
     }
 
     fn tests(&self, module: &Module, cases: &[Case]) -> Option<(String, String)> {
-        let (text, mut page) = (Text { module, imports: RefCell::default() }, Page::new(Text::STYLE));
+        let (text, mut page) = (Text::new(module, &GO), Page::new(Text::STYLE));
         let name = names::capitalized(&module.functions[module.entry].name);
         page.nest(format!("func Test{name}(t *testing.T) {{"), |page| text.cases(page, cases));
         let file = format!("{}_test.go", names::identifier(&module.name));
@@ -106,7 +135,7 @@ fn header(module: &Module, imports: BTreeSet<&str>) -> String {
     format!("package {package}\n\n{imports}")
 }
 
-fn bit_function(op: IntOp) -> Option<String> {
+pub fn bit_function(op: IntOp) -> Option<String> {
     use IntOp::*;
     Some(match op {
         RotateLeft(bits) | RotateRight(bits) => format!("bits.RotateLeft{bits}"),
@@ -119,18 +148,26 @@ fn bit_function(op: IntOp) -> Option<String> {
     })
 }
 
-fn spell(ty: &Ty) -> String {
-    match ty {
-        Ty::Unit => String::new(),
-        Ty::Bool => "bool".to_owned(),
-        Ty::Int(INT) => "int".to_owned(),
-        Ty::Int(IntType::U8) => "byte".to_owned(),
-        Ty::Int(int) => format!("{}int{}", if int.signed { "" } else { "u" }, int.bits),
-        Ty::Array(element, length) => {
-            format!("[{}]{}", length.map(|own| own.to_string()).unwrap_or_default(), spell(element))
+impl Spelling {
+    pub fn spell(&self, ty: &Ty) -> String {
+        match ty {
+            Ty::Unit => String::new(),
+            Ty::Bool => "bool".to_owned(),
+            Ty::Int(int) if *int == self.int => "int".to_owned(),
+            Ty::Int(int) => (self.integer)(*int),
+            Ty::Array(element, Some(length)) if self.has_arrays => format!("[{length}]{}", self.spell(element)),
+            Ty::Array(element, _) => format!("[]{}", self.spell(element)),
+            Ty::Tuple(members) => format!("({})", list(members.iter().map(|member| self.spell(member)))),
         }
-        Ty::Tuple(members) => format!("({})", list(members.iter().map(spell))),
     }
+
+    fn is_array(&self, ty: &Ty) -> bool {
+        self.has_arrays && matches!(ty, Ty::Array(_, Some(_)))
+    }
+}
+
+fn extends_sign_to_unsigned(cast: &Expr) -> bool {
+    cast.int() == IntType::U64 && cast.operands[0].int().bits < 64 && !cast.operands[0].range.is_natural()
 }
 
 /// A binary operator, and its precedence.
@@ -166,22 +203,28 @@ fn has_rank(expr: &Expr, rank: u8) -> bool {
         || (0..2).any(|side| bare(expr, side).is_some() && has_rank(&expr.operands[side], rank))
 }
 
-struct Text<'a> {
+pub struct Text<'a> {
     module: &'a Module,
-    imports: RefCell<BTreeSet<&'static str>>,
+    spelling: &'static Spelling,
+    pub imports: RefCell<BTreeSet<&'static str>>,
 }
 
-impl Text<'_> {
-    fn function(&self, page: &mut Page, function: &Function) {
+impl<'a> Text<'a> {
+    pub fn new(module: &'a Module, spelling: &'static Spelling) -> Text<'a> {
+        Text { module, spelling, imports: RefCell::default() }
+    }
+
+    pub fn function(&self, page: &mut Page, function: &Function) {
         let parameter = |(index, &own): (usize, &Var)| match function.parameters.get(index + 1) {
             Some(&next) if self.module[next].ty == self.module[own].ty => self.name(own).to_owned(),
-            _ => format!("{} {}", self.name(own), spell(&self.module[own].ty)),
+            _ => format!("{}{} {}", self.name(own), self.spelling.colon, self.spelling.spell(&self.module[own].ty)),
         };
         let signature = format!(
-            "func {}({}) {}",
+            "func {}({}) {}{}",
             function.name,
             list(function.parameters.iter().enumerate().map(parameter)),
-            spell(&function.result)
+            if function.result == Ty::Unit { "" } else { self.spelling.arrow },
+            self.spelling.spell(&function.result)
         );
         page.gap(1);
         self.comments(page, "//", &function.documentation());
@@ -191,7 +234,7 @@ impl Text<'_> {
     /// With a conversion, if only literals would tell its type.
     fn typed(&self, expr: &Expr, depth: usize) -> String {
         match expr.op {
-            Op::Literal(..) if expr.int() != INT => format!("{}({})", spell(&expr.ty), self.at(expr, depth)),
+            Op::Literal(..) if expr.int() != self.spelling.int => format!("{}({})", self.spelling.spell(&expr.ty), self.at(expr, depth)),
             _ => self.at(expr, depth),
         }
     }
@@ -199,7 +242,7 @@ impl Text<'_> {
     fn call(&self, name: &str, arguments: &[Expr], depth: usize) -> String {
         let depth = depth + usize::from(arguments.len() > 1);
         let argument =
-            |own: &Expr| self.at(own, depth) + if matches!(own.ty, Ty::Array(_, Some(_))) { "[:]" } else { "" };
+            |own: &Expr| self.at(own, depth) + if self.spelling.is_array(&own.ty) { "[:]" } else { "" };
         format!("{name}({})", list(arguments.iter().map(argument)))
     }
 
@@ -229,13 +272,16 @@ impl Text<'_> {
             }
             Op::Int(op, _) => {
                 self.imports.borrow_mut().insert("math/bits");
-                let count = operands.get(1).map(|count| count.uncast().clone().cast(INT)).map(|count| match op {
-                    IntOp::RotateRight(_) => Expr::apply(IntOp::Neg, Overflow::Wrap, vec![count], INT),
+                let count = operands.get(1).map(|count| count.uncast().clone().cast(self.spelling.int)).map(|count| match op {
+                    IntOp::RotateRight(_) => Expr::apply(IntOp::Neg, Overflow::Wrap, vec![count], self.spelling.int),
                     _ => count,
                 });
                 self.call(&bit_function(*op).unwrap_or_default(), &[&operands[..1], count.as_slice()].concat(), depth)
             }
-            Op::Cast(_) => self.call(&spell(&expr.ty), operands, depth),
+            Op::Cast(_) if self.spelling.zero_extends_to_unsigned && extends_sign_to_unsigned(expr) => {
+                self.call(&self.spelling.spell(&expr.ty), &[operands[0].clone().cast(IntType::I64)], depth)
+            }
+            Op::Cast(_) => self.call(&self.spelling.spell(&expr.ty), operands, depth),
             Op::Call(callee) => self.call(&self.module.functions[*callee].name, operands, depth),
             Op::List | Op::Fill | Op::Copy => self.new_array(expr),
             _ => self.common(expr).to_string(),
@@ -265,12 +311,12 @@ impl Text<'_> {
     }
 
     fn new_array(&self, expr: &Expr) -> String {
-        let (ty, operands) = (spell(&expr.ty), &expr.operands[..]);
-        match (&expr.op, &expr.ty) {
+        let (ty, operands) = (self.spelling.spell(&expr.ty), &expr.operands[..]);
+        match (&expr.op, self.spelling.is_array(&expr.ty)) {
             (Op::List, _) => self.table(&format!("{ty}{{"), operands, "}").to_string(),
-            (Op::Fill, Ty::Array(_, None)) => format!("make({ty}, {})", self.at(&operands[1], 2)),
+            (Op::Fill, false) => format!("make({ty}, {})", self.at(&operands[1], 2)),
             (Op::Fill, _) => format!("{ty}{{}}"),
-            (_, Ty::Array(_, None)) => format!("append({ty}{{}}, {}[:]...)", self.expr(&operands[0])),
+            (_, false) => format!("append({ty}{{}}, {}[:]...)", self.expr(&operands[0])),
             _ if operands[0].ty == expr.ty => self.at(&operands[0], 1),
             _ => format!("{ty}({})", self.expr(&operands[0])),
         }
@@ -314,7 +360,10 @@ impl Writer for Text<'_> {
     fn declaration(&self, variable: Var, value: Option<&Expr>) -> String {
         match value {
             Some(value) => format!("{} := {}", self.name(variable), self.typed(value, 1)),
-            None => format!("var {} {}", self.name(variable), spell(&self.module[variable].ty)),
+            None => {
+                let (name, ty) = (self.name(variable), self.spelling.spell(&self.module[variable].ty));
+                if self.spelling.colon.is_empty() { format!("var {name} {ty}") } else { format!("{name}: {ty}") }
+            }
         }
     }
 
@@ -339,7 +388,7 @@ impl Writer for Text<'_> {
 
 impl Tester for Text<'_> {
     fn array(&self, _parameter: Option<Var>, elements: &Expr) -> Code {
-        self.table(&format!("[]{}{{", spell(elements.ty.element())), &elements.operands, "}")
+        self.table(&format!("[]{}{{", self.spelling.spell(elements.ty.element())), &elements.operands, "}")
     }
 
     fn keep(&self, name: &str, value: Code, ty: &Ty) -> String {
@@ -356,11 +405,11 @@ impl Tester for Text<'_> {
     }
 
     fn check(&self, got: Code, wanted: &Expr) -> String {
-        let wanted = if wanted.ty.is_array() { self.array(None, wanted).to_string() } else { self.typed(wanted, 1) };
-        format!("expect(t, {got}, {wanted})")
+        let text = if wanted.ty.is_array() { self.array(None, wanted).to_string() } else { self.typed(wanted, 1) };
+        (self.spelling.check)(got, &text, &wanted.ty)
     }
 
     fn check_trap(&self, call: Code) -> String {
-        format!("expectPanic(t, func() {{\n\t{}\n}})", call.to_string().replace('\n', "\n\t"))
+        (self.spelling.check_trap)(call)
     }
 }

@@ -14,6 +14,7 @@ mod literals;
 mod names;
 mod operators;
 mod parser;
+mod port;
 mod statements;
 mod switch;
 mod syntax;
@@ -75,6 +76,10 @@ impl Language for U {
         // A literal has no sign, and the least value has no positive twin.
         let literal = if *value < IBig::ZERO { format!("~{}{ty}", !value) } else { format!("{value}{ty}") };
         types::WIDTHS.contains(&ty.bits).then(|| format!("var {ty} mut {name}= {literal};"))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::U)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

@@ -11,6 +11,7 @@ mod matching;
 mod names;
 mod operators;
 mod parser;
+mod port;
 mod statements;
 mod syntax;
 mod types;
@@ -81,6 +82,10 @@ impl Language for Virgil {
         let plain = IntType::new(ty.signed, ty.bits);
         let spelled = types::integer(ty.signed, ty.bits);
         (ty.bits <= options.number(&MAX_WIDTH)).then(|| format!("var {name}: {spelled} = {value}{plain};"))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Virgil)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

@@ -3,6 +3,7 @@
 mod conform;
 mod expressions;
 mod parser;
+mod port;
 
 use super::go::check;
 use super::go::dialect::{Dialect, Shifts};
@@ -88,6 +89,10 @@ impl Language for Wa {
 
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {
         Some(format!("{name}: {} = {value}", COMPILER.sized(ty)?))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Wa)
     }
 
     fn conformance(&self) -> Option<&'static crate::conform::Dialect> {

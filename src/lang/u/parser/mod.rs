@@ -36,7 +36,7 @@ fn is_letter(character: char) -> bool {
 }
 
 #[rustfmt::skip]
-const KEYWORDS: &[&str] = &[
+pub const KEYWORDS: &[&str] = &[
     "abstract", "as", "async", "auto", "await", "base", "break", "byval", "call_conv", "case", "class", "const",
     "constexpr", "constructor", "continue", "conversion_constructor", "default", "delete", "destructor", "do", "else",
     "enable_if", "enum", "export", "false", "final", "fn", "for", "generator", "halt", "if", "import", "imut",
@@ -50,7 +50,7 @@ const KEYWORDS: &[&str] = &[
 
 /// Keywords that start what Ü has and we do not read.
 #[rustfmt::skip]
-const UNREAD: &[&str] = &[
+pub const UNREAD: &[&str] = &[
     "alloca", "cast_imut", "cast_mut", "cast_ref", "cast_ref_unsafe", "embed", "if_coro_advance", "lambda", "mixin",
     "move", "non_sync", "same_type", "take", "typeinfo", "typeof", "uninitialized", "with", "yield",
 ];
