@@ -141,9 +141,12 @@ impl Reader<'_> {
                 self.deeper(|this| this.call_constructor(to, vec![value], false, span))
             }
             (Kind::Pointer(_) | Kind::Null, Kind::Int(_)) | (Kind::Int(_), Kind::Pointer(_)) => {
-                let refusal = deferred(Failure::unsupported(span, "converting between a pointer and an integer"), to.lower())?;
+                let refusal =
+                    deferred(Failure::unsupported(span, "converting between a pointer and an integer"), to.lower())?;
                 Ok(match (value.ty.pointee(), to.as_int()) {
-                    (Some(target), Some(int)) if target.is_const => low_address_bits(value.expr, int).after(vec![refusal]),
+                    (Some(target), Some(int)) if target.is_const => {
+                        low_address_bits(value.expr, int).after(vec![refusal])
+                    }
                     _ => refusal,
                 })
             }

@@ -10,7 +10,8 @@ use super::statements::discarded;
 use super::types::{Kind, Ty, Value};
 use crate::failure::{Failure, Result};
 use crate::ir::{
-    ByteOrder, Check, Expr, ExprKind, Fit, IntOp, IntType, MemoryOp, Op, Operation, Repeat, Rounding, Severity, Type, Yields,
+    ByteOrder, Check, Expr, ExprKind, Fit, IntOp, IntType, MemoryOp, Op, Operation, Repeat, Rounding, Severity, Type,
+    Yields,
 };
 use crate::lang::shared::lexer::Token;
 use crate::source::Span;
@@ -176,8 +177,12 @@ pub fn allow_alignment_test(address: &mut Value, symbol: &str, other: &Value) {
         _ => false,
     };
     if let ExprKind::Block(None, parts) = &address.expr.kind
-        && let [Expr { kind: ExprKind::Fail { .. }, .. }, bits @ Expr { kind: ExprKind::Operate { operands, .. }, .. }] = &parts[..]
-        && matches!(&operands[..], [Expr { kind: ExprKind::Memory { op: MemoryOp::Length, .. }, ty: Type::Integer, .. }])
+        && let [Expr { kind: ExprKind::Fail { .. }, .. }, bits @ Expr { kind: ExprKind::Operate { operands, .. }, .. }] =
+            &parts[..]
+        && matches!(
+            &operands[..],
+            [Expr { kind: ExprKind::Memory { op: MemoryOp::Length, .. }, ty: Type::Integer, .. }]
+        )
         && is_low
     {
         address.expr = bits.clone();

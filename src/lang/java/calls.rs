@@ -55,6 +55,20 @@ impl<'a> Lowering<'a> {
             Some(Qualifier::Platform("String")) if name == "format" && !arguments.is_empty() => {
                 self.format(arguments, span)
             }
+            Some(Qualifier::Platform("Objects"))
+                if name == "hash" && arguments.iter().all(|value| value.ty.as_int().is_some()) =>
+            {
+                let hashes = arguments.into_iter().map(|value| {
+                    self.builtin_call(
+                        if value.ty == types::LONG.into() { "Long" } else { "Integer" },
+                        "hashCode",
+                        vec![value],
+                        span,
+                    )
+                });
+                let hashes = Expr::build(None, hashes.collect::<Result<_>>()?, Type::slice(types::INT.into()), span);
+                self.builtin_call("Arrays", "hashCode", vec![hashes], span)
+            }
             Some(Qualifier::Platform(class)) => self.builtin_call(class, name, arguments, span),
             Some(Qualifier::Value(object)) => match self.owner(&object.ty) {
                 Some(class) if is_of_parent => {

@@ -1,7 +1,7 @@
 //! Reading fields, and running the static initializers that they need.
 
 use super::lowering::{ACCESS, Context, Lowering, Static};
-use super::outline::{CONSTRUCTOR, Initializer};
+use super::outline::{CONSTRUCTOR, Field, Initializer};
 use crate::failure::{Failure, Result};
 use crate::ir::{Expr, ExprKind, Startup, Type};
 use crate::lang::shared::tree::Node;
@@ -196,14 +196,39 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// The static fields that a reached method assigns, in order.
+    fn assigned_by_methods(&self) -> Vec<Field<'a>> {
+        let mut globals = FxHashSet::default();
+        for &function in self.functions.values() {
+            self.builder.program[function].body.walk(&mut |part| {
+                if let ExprKind::Assign { place, .. } = &part.kind
+                    && let ExprKind::Global(global) = place.kind
+                {
+                    globals.insert(global);
+                }
+            });
+        }
+        let is_assigned =
+            |index: &usize| self.statics.get(index).is_some_and(|reached| globals.contains(&reached.global));
+        (0..self.outline.fields.len()).filter(is_assigned).map(|index| self.outline.fields[index]).collect()
+    }
+
     /// A class is initialized when it is first used, so it comes before those whose initializers use it.
     fn order(&mut self, needed: &BTreeMap<Step, Startup>) -> Result<()> {
         let changing = self.changing_statics();
         let mut uses: BTreeMap<usize, FxHashSet<usize>> =
             needed.keys().map(|&(class, _)| (class, FxHashSet::default())).collect();
-        if uses.len() > 1 {
+        let assigned = self.assigned_by_methods();
+        if uses.len() > 1 || !assigned.is_empty() {
             for &(class, position) in needed.keys() {
                 let names = self.mentions(self.outline.classes[class].initializers[position]);
+                let is_shared = |field: &&Field<'a>| field.class != class && names.contains(field.name);
+                if let Some(field) = assigned.iter().find(is_shared)
+                    && !self.outline.classes[class].fields.contains_key(field.name)
+                {
+                    let construct = "a variable that another class uses while it is initialized, at its first use,";
+                    return Err(Failure::unsupported(field.declarator.span(), construct));
+                }
                 let owners = names.iter().filter_map(|name| changing.get(name)).flatten();
                 let is_named = |other: &&usize| {
                     names.contains(self.outline.classes[**other].name)

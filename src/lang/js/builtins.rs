@@ -284,7 +284,7 @@ impl<'a> Lowering<'a> {
             Some(class) if element_of(class).is_some() => {
                 self.library("is_instance_of_typed", vec![value, self.sample(class)], span)?
             }
-            Some(class @ ("Array" | "ArrayBuffer" | "DataView")) => {
+            Some(class @ ("Array" | "ArrayBuffer" | "DataView" | "Map" | "Set")) => {
                 self.library(&format!("is_{class}"), vec![value], span)?
             }
             _ => {

@@ -16,6 +16,8 @@ const CALL: Check = Check::trap("only a function can be called");
 
 /// These give iterators. Where one is used up at once, the library has a quicker way to list its items.
 pub const LAZY: [&str; 3] = ["builtins_enumerate", "builtins_reversed", "builtins_zip"];
+/// The library gives an iterator for each of these, which is right only where it is used once.
+pub const VIEWS: [&str; 3] = ["items", "keys", "values"];
 /// These use up their arguments.
 const CONSUMERS: [&str; 13] = [
     "array_array",
@@ -63,6 +65,9 @@ impl<'a> Lowering<'a> {
             {
                 return self.user_call(callee, &nodes, span);
             }
+            (None, Some(method)) if VIEWS.contains(&method.text()) && !is_used_up => {
+                return unsupported(node, "keeping a view of a dict");
+            }
             (None, Some(method)) => {
                 (format!("method_{}", method.text()), vec![(None, self.expression(callee.field("object")?)?)])
             }
@@ -100,7 +105,11 @@ impl<'a> Lowering<'a> {
             (self.builder.program[function].parameters().to_vec(), self.builder.program[function].required_count);
         let slots = parameters.iter().enumerate().map(|(position, parameter)| Slot {
             name: &parameter.name,
-            passing: if &*parameter.name == "rest" { Passing::Rest } else { Passing::Either },
+            passing: match parameters.iter().position(|other| &*other.name == "rest") {
+                Some(rest) if position == rest => Passing::Rest,
+                Some(rest) if position > rest => Passing::Keyword,
+                _ => Passing::Either,
+            },
             is_optional: position >= required,
         });
         let values =

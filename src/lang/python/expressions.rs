@@ -45,6 +45,7 @@ impl<'a> Lowering<'a> {
                 let items = self.object(if node.kind() == "list" { "list" } else { "tuple" }, items, span);
                 if node.kind() == "dictionary" { self.library("table", vec![items], span) } else { Ok(items) }
             }
+            "generator_expression" => self.lazy_comprehension(node),
             "list_comprehension" => self.comprehension(node, None),
             "dictionary_comprehension" => {
                 self.comprehension(node, None).and_then(|pairs| self.library("table", vec![pairs], span))

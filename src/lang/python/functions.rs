@@ -146,7 +146,7 @@ impl<'a> Lowering<'a> {
             return Ok(self.expression(body)?.after(steps));
         }
         if usage.has_yield {
-            return Ok(self.generator_body(body)?.after(steps));
+            return Ok(self.generator_body(body.span(), false, |this| this.steps(body.children()))?.after(steps));
         }
         steps.extend(self.steps(body.children())?);
         Ok(match steps.last().map(|last| &last.kind) {

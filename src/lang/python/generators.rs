@@ -13,6 +13,8 @@ pub struct Generator {
     /// The number of the last `yield` that ran, counted from 1.
     state: Variable,
     resumptions: Vec<Label>,
+    /// Whether it is a generator expression, in which every loop yields.
+    pub is_expression: bool,
 }
 
 /// What an iterator gives when it has no more items. No Python value is null.
@@ -21,14 +23,19 @@ pub fn end(span: Span) -> Expr {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn generator_body(&mut self, body: Node<'a>) -> Result<Expr> {
-        let (span, maker) = (body.span(), self.builder.current_id());
+    pub fn generator_body(
+        &mut self,
+        span: Span,
+        is_expression: bool,
+        body: impl FnOnce(&mut Self) -> Result<Vec<Expr>>,
+    ) -> Result<Expr> {
+        let maker = self.builder.current_id();
         let local = self.builder.local("", Type::Integer, span);
         let state = self.builder.variable(local);
-        self.generator = Some(Generator { maker, state, resumptions: Vec::new() });
+        self.generator = Some(Generator { maker, state, resumptions: Vec::new(), is_expression });
         let function = self.builder.declare_function("resume", Vec::new(), Type::Any, span);
         let resume = self.closure(function, |this| {
-            let (statements, mut steps) = (this.steps(body.children())?, Vec::new());
+            let (statements, mut steps) = (body(this)?, Vec::new());
             for (earlier, label) in this.generator.take().into_iter().flat_map(|made| made.resumptions).enumerate() {
                 let is_next =
                     Expr::compare(Relation::Equal, this.builder.place(state, span), int(earlier + 1, span), span);
@@ -52,7 +59,7 @@ impl<'a> Lowering<'a> {
         self.iterate(label, items, span, |this, item| this.suspend(node, item))
     }
 
-    fn suspend(&mut self, node: Node<'a>, value: Expr) -> Result<Expr> {
+    pub fn suspend(&mut self, node: Node<'a>, value: Expr) -> Result<Expr> {
         let (span, label) = (node.span(), self.builder.jumps().fresh_label());
         let Some(generator) = &mut self.generator else { return unsupported(node, "`yield` here") };
         generator.resumptions.push(label);

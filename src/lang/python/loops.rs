@@ -1,12 +1,12 @@
 //! Loops and comprehensions. One over a `range` counts, and any other visits a sequence or an iterator.
 
-use super::calls::LAZY;
+use super::calls::{LAZY, VIEWS};
 use super::expressions::INDEX;
 use super::lowering::{Lowering, int, store, unsupported};
 use super::standard;
 use super::usage::Usage;
 use crate::failure::Result;
-use crate::ir::{Expr, ExprKind, Label, LocalId, MemoryOp, Repeat, Type};
+use crate::ir::{Expr, ExprKind, Label, Local, LocalId, MemoryOp, Repeat, Type};
 use crate::lang::shared::tree::Node;
 use crate::lang::shared::{Front, Variable};
 use dashu_int::IBig;
@@ -23,7 +23,8 @@ enum Source {
 /// A comprehension adds its items to `result`; for `any` and `all` it stops at the first whose truth is `goal`.
 struct Collector<'a> {
     item: Node<'a>,
-    result: Expr,
+    /// With none, each item is yielded.
+    result: Option<Expr>,
     goal: Option<(bool, Label)>,
 }
 
@@ -65,7 +66,8 @@ impl<'a> Lowering<'a> {
         {
             return self.iterator(items);
         }
-        let is_suspended = self.generator.is_some() && Usage::of(clause).has_yield;
+        let is_suspended =
+            self.generator.as_ref().is_some_and(|generator| generator.is_expression || Usage::of(clause).has_yield);
         let value = match call.as_ref().map(|(path, arguments)| (path.as_str(), &arguments[..])) {
             _ if is_suspended => return self.iterator(items),
             Some(("builtins.range", bounds @ ([_] | [_, _] | [_, _, _]))) => {
@@ -82,7 +84,9 @@ impl<'a> Lowering<'a> {
                     None => self.library("builtins_range", values, items.span())?,
                 }
             }
-            _ if self.has_iterators => return self.iterator(items),
+            _ if self.has_iterators || items.kind() == "generator_expression" || is_view(items) => {
+                return self.iterator(items);
+            }
             Some(("builtins.enumerate", [inner]))
                 if self.library_call(*inner).is_none()
                     && target.children().len() == 2
@@ -103,7 +107,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn iterator(&mut self, items: Node<'a>) -> Result<Source> {
-        let value = self.expression(items)?;
+        let value = if is_view(items) { self.items(items)? } else { self.expression(items)? };
         self.library("builtins_iter", vec![value], items.span()).map(Source::Iterator)
     }
 
@@ -196,23 +200,52 @@ impl<'a> Lowering<'a> {
         }
         let first = goal.map_or_else(|| self.object("list", Vec::new(), span), |goal| Expr::bool(!goal, span));
         let (local, label) = (self.builder.local("", first.ty.clone(), span), self.builder.jumps().fresh_label());
-        let collector = Collector {
-            item,
-            result: Expr::local(local, first.ty.clone(), span),
-            goal: goal.map(|goal| (goal, label)),
-        };
+        let result = Expr::local(local, first.ty.clone(), span);
+        let collector = Collector { item, result: Some(result.clone()), goal: goal.map(|goal| (goal, label)) };
         // The first clause's items are found outside the comprehension's scope.
         let source = clauses.first().map(|clause| self.source(*clause)).transpose()?;
         let loops = self.scoped(|this| {
-            let mut variables = Usage::default();
-            clauses.iter().for_each(|clause| variables.bind(clause.optional("left")));
-            for name in variables.bound.keys() {
-                this.declare(name, span);
-            }
+            this.declare_targets(clauses);
             this.clauses(clauses, source, &collector)
         })?;
         let loops = Expr::new(ExprKind::Block(goal.map(|_| label), vec![loops]), Type::Unit, span);
-        Ok(collector.result.after(vec![Expr::define(local, first, span), loops]))
+        Ok(result.after(vec![Expr::define(local, first, span), loops]))
+    }
+
+    fn declare_targets(&mut self, clauses: &[Node<'a>]) {
+        let mut variables = Usage::default();
+        clauses.iter().for_each(|clause| variables.bind(clause.optional("left")));
+        for name in variables.bound.keys() {
+            self.declare(name, clauses[0].span());
+        }
+    }
+
+    /// A generator expression that is not used up at once: a generator function that is called on the first items.
+    pub fn lazy_comprehension(&mut self, node: Node<'a>) -> Result<Expr> {
+        let (parts, span) = (node.children(), node.span());
+        let [item, first, ..] = parts[..] else { return Err(node.unsupported()) };
+        if self.classes.open.is_some() || node.text().contains(":=") {
+            return unsupported(node, "a generator expression here");
+        }
+        let Source::Iterator(items) = self.iterator(first.field("right")?)? else { return Err(node.unsupported()) };
+        let maker = self.builder.declare_function("generator", vec![Local::new("", Type::Any, span)], Type::Any, span);
+        let outer = self.generator.take();
+        let closure = self.perhaps(|this| {
+            this.closure(maker, |this| {
+                this.declare_targets(&parts[1..]);
+                let given = this.builder.parameter(0);
+                this.generator_body(span, true, |this| {
+                    let source = Some(Source::Iterator(this.builder.place(given, span)));
+                    Ok(vec![this.clauses(&parts[1..], source, &Collector { item, result: None, goal: None })?])
+                })
+            })
+        });
+        self.generator = outer;
+        Ok(Expr::new(
+            ExprKind::CallValue { callee: closure?.into(), arguments: vec![items], check: INDEX },
+            Type::Any,
+            span,
+        ))
     }
 
     fn clauses(&mut self, clauses: &[Node<'a>], source: Option<Source>, collector: &Collector<'a>) -> Result<Expr> {
@@ -227,6 +260,7 @@ impl<'a> Lowering<'a> {
 
     fn collect(&mut self, Collector { item, result, goal }: &Collector<'a>) -> Result<Expr> {
         let span = item.span();
+        let Some(result) = result else { return self.expression(*item).and_then(|value| self.suspend(*item, value)) };
         let Some((goal, label)) = *goal else {
             return Ok(Expr::memory(
                 MemoryOp::Push,
@@ -243,4 +277,10 @@ impl<'a> Lowering<'a> {
         ];
         Ok(Expr::when(if goal { holds } else { holds.negated() }, Expr::block(stop, span), None, span))
     }
+}
+
+/// Whether it is a call for the keys, values or items of a dict.
+fn is_view(node: Node<'_>) -> bool {
+    let method = node.optional("function").and_then(|callee| callee.optional("attribute"));
+    method.is_some_and(|method| VIEWS.contains(&method.text()))
 }

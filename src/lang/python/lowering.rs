@@ -38,6 +38,8 @@ pub struct Lowering<'a> {
     pub unread: Vec<Callee<'a>>,
     /// By the node of each default.
     pub defaults: FxHashMap<usize, Fallback>,
+    /// The paths that functions import, by the variables that stand for them.
+    pub imported: FxHashMap<Variable, String>,
     pub classes: Classes,
     pub home: Home<'a>,
     pub generator: Option<Generator>,
@@ -74,10 +76,11 @@ impl<'a> Front for Lowering<'a> {
 impl<'a> Lowering<'a> {
     pub fn new(module: Module<'a>, limits: &Limits) -> Lowering<'a> {
         let (scopes, globals, assigned, trail, bound_once, functions, unread, position, loops) = Default::default();
-        let (defaults, classes, home, generator, has_iterators) = Default::default();
+        let (defaults, imported, classes, home, generator, has_iterators) = Default::default();
         Lowering {
             builder: builder(limits, module.classes.iter().any(Declaration::has_special_methods)),
             defaults,
+            imported,
             classes,
             home,
             generator,
@@ -151,7 +154,8 @@ impl<'a> Lowering<'a> {
             .get(name)
             .filter(|symbol| symbol.is_shared || symbol.bindings.first().is_some_and(is_bound));
         match symbol {
-            _ if matches!(self.scopes.get(name), Some(Some(_))) || name == "__class__" => None,
+            _ if let Some(Some(variable)) = self.scopes.get(name) => Some(self.imported.get(variable)?.clone() + rest),
+            _ if name == "__class__" => None,
             _ if self.module.wildcard > symbol.and_then(|symbol| symbol.bindings.last().copied()) => {
                 Some(format!("*.{text}"))
             }

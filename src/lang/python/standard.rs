@@ -18,7 +18,8 @@ pub static LIBRARY: Library = Library::new(
 
 pub const VERSION: [i64; 3] = [3, 11, 7];
 
-const MODELLED: [&str; 8] = ["array", "binascii", "builtins", "functools", "itertools", "math", "operator", "struct"];
+const MODELLED: [&str; 9] =
+    ["array", "binascii", "builtins", "functools", "itertools", "math", "operator", "struct", "zlib"];
 
 /// The public modules that come with CPython.
 const MODULES: &str = "\
@@ -48,7 +49,7 @@ pub fn can_import(path: &str) -> Option<bool> {
         _ if module.is_empty() || module.starts_with('_') || path.contains("six") => None,
         _ if !MODULES.split(' ').any(|known| known == module) => Some(false),
         _ if function(path).is_some() || c_integer(path).is_some() => Some(true),
-        _ => (MODELLED.contains(&path) || ["ctypes", "os", "sys", "zlib"].contains(&path)).then_some(true),
+        _ => (MODELLED.contains(&path) || ["ctypes", "os", "sys"].contains(&path)).then_some(true),
     }
 }
 

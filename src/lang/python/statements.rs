@@ -1,9 +1,9 @@
 //! Statements, apart from loops.
 
 use super::expressions::INDEX;
-use super::generators;
 use super::lowering::{Lowering, int, none, trap, unsupported};
 use super::usage::{self, operator_of};
+use super::{generators, standard};
 use crate::failure::{Failure, Result};
 use crate::ir::{Expr, ExprKind, MemoryOp, Relation, Type, Yields};
 use crate::lang::shared::Front;
@@ -66,6 +66,17 @@ impl<'a> Lowering<'a> {
             {
                 Ok(Expr::unit(span))
             }
+            "import_statement" | "import_from_statement" if self.position.is_none() => {
+                for (name, path) in usage::imports(node) {
+                    let variable = self.variable(name.text(), span);
+                    if standard::can_import(&path) != Some(true) || !self.bound_once.contains_key(&variable) {
+                        return unsupported(name, "importing this within a function");
+                    }
+                    self.imported.insert(variable, path);
+                }
+                Ok(Expr::unit(span))
+            }
+            "try_statement" => self.attempt(node),
             "raise_statement" => {
                 let raised = node.first_child().map(|raised| raised.optional("function").unwrap_or(raised).text());
                 Ok(trap(&format!("`{:.60}` is raised", raised.unwrap_or("RuntimeError")), span))
@@ -77,6 +88,22 @@ impl<'a> Lowering<'a> {
                 span,
             )),
             _ => Err(node.unsupported()),
+        }
+    }
+
+    /// The handlers are not read, so a trap is `unsupported` from now on.
+    fn attempt(&mut self, node: Node<'a>) -> Result<Expr> {
+        if node.children().iter().any(|clause| clause.kind() == "block" && clause.text().contains("import ")) {
+            return unsupported(node, "trying such an import");
+        }
+        self.builder.program.catches = true;
+        let otherwise = node.part("else_clause").map(usage::body_of).unwrap_or_default();
+        let body =
+            Expr::block(self.perhaps(|this| this.steps([usage::body_of(node), otherwise].concat()))?, node.span());
+        match node.part("finally_clause") {
+            Some(_) if self.generator.is_some() => unsupported(node, "`finally` in a generator"),
+            Some(last) => self.clause(last).and_then(|cleanup| self.builder.with_cleanup(body, cleanup, None)),
+            None => Ok(body),
         }
     }
 

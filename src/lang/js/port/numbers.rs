@@ -68,7 +68,9 @@ impl Text<'_> {
             }
             Op::Literal(value, radix) => return Numerals::USUAL.write(value, *radix, "n"),
             Op::Select => {
-                return self.expr(&operands[0]).choose(self.bigint(&operands[1], need), self.bigint(&operands[2], need));
+                return self
+                    .expr(&operands[0])
+                    .choose(self.bigint(&operands[1], need), self.bigint(&operands[2], need));
             }
             _ if self.is_number(expr) => return Code::call("BigInt", [self.number(expr, WHOLE).0]),
             Op::Cast(Overflow::Never) => return self.bigint(&operands[0], need),
