@@ -120,8 +120,10 @@ def small_requests(binary: str) -> None:
 
 def long_files(binary: str, folder: Path) -> None:
     for extension, (header, function, footer) in LONG_FILES.items():
-        paths = [folder / f"long{scale}.{extension}" for scale in (1, 10)]
+        # Go reads the rest of a file's package too, so each has a folder of its own.
+        paths = [folder / f"{extension}{scale}" / f"long.{extension}" for scale in (1, 10)]
         for path, scale in zip(paths, (1, 10)):
+            path.parent.mkdir()
             path.write_text(header + "".join(map(function.format, range(scale * LINES // 5))) + footer)
         (short, _), (long, _) = race([[binary, "run", f"{path}:f7", "1"] for path in paths], runs=3)
         print(f"{LINES:,} lines of .{extension}: {short * 1e3:.0f} ms; ten times as many take {long / short:.1f} times as long")

@@ -105,13 +105,19 @@ pub struct Lowered {
 }
 
 impl<'a> Request<'a> {
-    /// The files to parse, in order, and whether each is a snippet.
-    pub fn files(&self) -> Vec<(&'a File, bool)> {
+    /// The files to parse, in order.
+    pub fn files(&self) -> Vec<&'a File> {
         match self.target {
-            Target::Snippet { earlier } => earlier.iter().chain([self.file]).map(|file| (file, true)).collect(),
-            Target::Function { .. } => vec![(self.file, false)],
-            Target::Call { expression, .. } => vec![(self.file, false), (expression, true)],
+            Target::Snippet { earlier } => earlier.iter().chain([self.file]).collect(),
+            Target::Function { .. } => vec![self.file],
+            Target::Call { expression, .. } => vec![self.file, expression],
         }
+    }
+
+    /// Parses each of [`Self::files`], and tells the parser whether it is a snippet.
+    pub fn parse<T>(&self, mut parse: impl FnMut(&'a File, bool) -> Result<T>) -> Result<Vec<T>> {
+        let is_snippet = |index: usize| index > 0 || matches!(self.target, Target::Snippet { .. });
+        self.files().into_iter().enumerate().map(|(index, file)| parse(file, is_snippet(index))).collect()
     }
 }
 

@@ -72,7 +72,7 @@ impl Language for Go {
 
     fn lower(&self, request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
         let siblings = package::siblings(request, sources)?;
-        let files: Vec<_> = check::files(request).into_iter().chain(&siblings).collect();
+        let files: Vec<_> = request.files().into_iter().chain(&siblings).collect();
         let trees = files.iter().map(|file| reader::parse(file)).collect::<Result<Vec<_>>>()?;
         let units: Vec<_> = trees.iter().map(|tree| Reader::new(request.limits).unit(tree)).collect();
         let dialect = Dialect { word_bits: request.options.number(&POINTER_WIDTH), ..GO };

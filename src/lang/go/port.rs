@@ -234,15 +234,16 @@ impl<'a> Text<'a> {
     /// With a conversion, if only literals would tell its type.
     fn typed(&self, expr: &Expr, depth: usize) -> String {
         match expr.op {
-            Op::Literal(..) if expr.int() != self.spelling.int => format!("{}({})", self.spelling.spell(&expr.ty), self.at(expr, depth)),
+            Op::Literal(..) if expr.int() != self.spelling.int => {
+                format!("{}({})", self.spelling.spell(&expr.ty), self.at(expr, depth))
+            }
             _ => self.at(expr, depth),
         }
     }
 
     fn call(&self, name: &str, arguments: &[Expr], depth: usize) -> String {
         let depth = depth + usize::from(arguments.len() > 1);
-        let argument =
-            |own: &Expr| self.at(own, depth) + if self.spelling.is_array(&own.ty) { "[:]" } else { "" };
+        let argument = |own: &Expr| self.at(own, depth) + if self.spelling.is_array(&own.ty) { "[:]" } else { "" };
         format!("{name}({})", list(arguments.iter().map(argument)))
     }
 
@@ -272,10 +273,13 @@ impl<'a> Text<'a> {
             }
             Op::Int(op, _) => {
                 self.imports.borrow_mut().insert("math/bits");
-                let count = operands.get(1).map(|count| count.uncast().clone().cast(self.spelling.int)).map(|count| match op {
-                    IntOp::RotateRight(_) => Expr::apply(IntOp::Neg, Overflow::Wrap, vec![count], self.spelling.int),
-                    _ => count,
-                });
+                let count =
+                    operands.get(1).map(|count| count.uncast().clone().cast(self.spelling.int)).map(|count| match op {
+                        IntOp::RotateRight(_) => {
+                            Expr::apply(IntOp::Neg, Overflow::Wrap, vec![count], self.spelling.int)
+                        }
+                        _ => count,
+                    });
                 self.call(&bit_function(*op).unwrap_or_default(), &[&operands[..1], count.as_slice()].concat(), depth)
             }
             Op::Cast(_) if self.spelling.zero_extends_to_unsigned && extends_sign_to_unsigned(expr) => {

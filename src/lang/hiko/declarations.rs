@@ -31,12 +31,7 @@ pub struct Declared<'a> {
 }
 
 pub fn lower(request: &Request<'_>) -> Result<Lowered> {
-    let files: Vec<_> = match request.target {
-        Target::Snippet { earlier } => earlier.iter().chain([request.file]).collect(),
-        Target::Function { .. } => vec![request.file],
-        Target::Call { expression, .. } => vec![request.file, expression],
-    };
-    let parsed = files.into_iter().map(|file| parse(file, request)).collect::<Result<Vec<_>>>()?;
+    let parsed = request.parse(|file, _| parse(file, request))?;
     let builder = Builder::new(request.limits);
     let mut lowering = Lowering { builder, scopes: Scopes::default(), functions: Vec::new(), returning: None };
     let (entry, result) = match request.target {

@@ -20,8 +20,8 @@ pub fn lower(request: &Request<'_>, sources: &mut Sources) -> Result<Lowered> {
     let grammar = tree_sitter_java::LANGUAGE.into();
     // The last statement may lack its semicolon, which makes it the result.
     let snippet = |file: &File| Tree::parse_within(&grammar, "", file, "\n;");
-    let parse = |(file, is_snippet)| if is_snippet { snippet(file) } else { Tree::parse(&grammar, file) };
-    let trees = request.files().into_iter().map(parse).collect::<Result<Vec<_>>>()?;
+    let trees =
+        request.parse(|file, is_snippet| if is_snippet { snippet(file) } else { Tree::parse(&grammar, file) })?;
     trees.iter().try_for_each(|tree| check_comments(tree.root()))?;
     let forest = Forest::default();
     let mut lowering = Lowering::new(request.limits, Neighbours::new(sources, &forest, request.path));

@@ -3,9 +3,7 @@
 use super::intlets::{self, PRIMITIVES, Primitive};
 use super::parser::{Expression, ExpressionKind, Program, Statement, parse};
 use crate::failure::{Failure, Result};
-use crate::ir::{
-    Check, Expr, ExprKind, FunctionId, Local, Op, Operation, Relation, Severity, Shape, Startup, Type,
-};
+use crate::ir::{Check, Expr, ExprKind, FunctionId, Local, Op, Operation, Relation, Severity, Shape, Startup, Type};
 use crate::lang::shared::{Builder, Front, Library, Scopes, Variable, choose_function};
 use crate::lang::{Lowered, Request, Target};
 use crate::source::Span;
@@ -39,12 +37,7 @@ struct Lowering<'a> {
 }
 
 pub fn lower(request: &Request<'_>) -> Result<Lowered> {
-    let files: Vec<_> = match request.target {
-        Target::Snippet { earlier } => earlier.iter().chain([request.file]).collect(),
-        Target::Function { .. } => vec![request.file],
-        Target::Call { expression, .. } => vec![request.file, expression],
-    };
-    let programs = files.into_iter().map(|file| parse(file, request.limits)).collect::<Result<Vec<_>>>()?;
+    let programs = request.parse(|file, _| parse(file, request.limits))?;
     let mut lowering =
         Lowering { builder: Builder::new(request.limits), scopes: Scopes::default(), definitions: Vec::new() };
     let (entry, shapes) = match request.target {

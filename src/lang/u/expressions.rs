@@ -39,7 +39,9 @@ impl<'a> Lowering<'a> {
                 match this.meaning(expression)? {
                     Meaning::Value(value) => Ok(value),
                     Meaning::Type(ty) => Err(Failure::rejected(span, format!("expected a value, found the type {ty}"))),
-                    Meaning::Functions(..) | Meaning::Size(_) => Err(Failure::unsupported(span, "a function as a value")),
+                    Meaning::Functions(..) | Meaning::Size(_) => {
+                        Err(Failure::unsupported(span, "a function as a value"))
+                    }
                 }
             }
             ExpressionKind::Unary(operator, operand) => {
@@ -47,7 +49,9 @@ impl<'a> Lowering<'a> {
             }
             ExpressionKind::Binary(left, operator, right) => this.binary(left, operator, right, span),
             ExpressionKind::Ternary(condition, then, otherwise) => this.ternary(condition, then, otherwise, span),
-            ExpressionKind::Call(callee, arguments) if let Some(call) = this.library_call(callee, arguments, span)? => {
+            ExpressionKind::Call(callee, arguments)
+                if let Some(call) = this.library_call(callee, arguments, span)? =>
+            {
                 Ok(call)
             }
             ExpressionKind::Call(callee, arguments) => match this.meaning(callee)? {

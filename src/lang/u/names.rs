@@ -68,8 +68,10 @@ impl<'a> Lowering<'a> {
 
     pub fn parameter_type(&mut self, name: &'a TypeName<'a>, marks: Marks) -> Result<(Ty, Marks)> {
         match &name.kind {
-            TypeKind::View(..) if !self.is_open => Err(Failure::rejected(name.span, "`ust` is not declared")
-                .help("add `import \"/random_access_range.iu\"`")),
+            TypeKind::View(..) if !self.is_open => {
+                Err(Failure::rejected(name.span, "`ust` is not declared")
+                    .help("add `import \"/random_access_range.iu\"`"))
+            }
             TypeKind::View(element, is_mutable) => match self.resolve_type(element)? {
                 element @ (Ty::Bool | Ty::Int(_) | Ty::Char(_) | Ty::Byte(_) | Ty::Float(_)) => {
                     Ok((Ty::View(element.into(), *is_mutable), view_marks(marks, name.span)?))

@@ -146,12 +146,15 @@ impl Text<'_> {
         };
         page.gap(1);
         self.comments(page, "//", &function.documentation());
-        page.nest(format!("fn {}{result}\n{{", call(&function.name, function.parameters.iter().map(parameter))), |page| {
-            for &unused in function.parameters.iter().filter(|own| !self.module[**own].is_read) {
-                page.line(self.evaluation(&self.module.read(unused)) + ";");
-            }
-            self.block(page, &function.body);
-        });
+        page.nest(
+            format!("fn {}{result}\n{{", call(&function.name, function.parameters.iter().map(parameter))),
+            |page| {
+                for &unused in function.parameters.iter().filter(|own| !self.module[**own].is_read) {
+                    page.line(self.evaluation(&self.module.read(unused)) + ";");
+                }
+                self.block(page, &function.body);
+            },
+        );
     }
 
     fn binding(&self, variable: Var) -> String {
@@ -161,7 +164,9 @@ impl Text<'_> {
     /// A declaration that tells its type.
     fn variable(&self, binding: &str, ty: &Ty, value: &Expr) -> String {
         let initializer = match &value.op {
-            Op::List | Op::Fill if value.operands.is_empty() || *ty == Ty::Array(ty.element().clone().into(), Some(0)) => {
+            Op::List | Op::Fill
+                if value.operands.is_empty() || *ty == Ty::Array(ty.element().clone().into(), Some(0)) =>
+            {
                 "= zero_init".to_owned()
             }
             Op::Fill if !value.operands[0].same(&Expr::zero(ty.element())) => {
@@ -356,7 +361,9 @@ impl Writer for Text<'_> {
 
     fn each(&self, element: Var, array: &Expr) -> String {
         match (self.over_indices(array), self.module[element].is_read) {
-            ((first, index), true) => format!("{first}\n\tauto {}= {}{index};", self.binding(element), self.expr(array)),
+            ((first, index), true) => {
+                format!("{first}\n\tauto {}= {}{index};", self.binding(element), self.expr(array))
+            }
             ((first, _), false) => first,
         }
     }

@@ -52,8 +52,7 @@ pub enum Binding {
 }
 
 pub fn lower(request: &Request<'_>, dialect: Dialect) -> Result<Lowered> {
-    let files = request.files();
-    let units = files.iter().map(|(file, is_snippet)| parse(file, *is_snippet, dialect)).collect::<Result<Vec<_>>>()?;
+    let units = request.parse(|file, is_snippet| parse(file, is_snippet, dialect))?;
     let mut lowering = Lowering {
         builder: Builder::new(request.limits),
         scopes: Scopes::default(),

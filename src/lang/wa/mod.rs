@@ -77,7 +77,7 @@ impl Language for Wa {
     }
 
     fn lower(&self, request: &Request<'_>, _: &mut Sources) -> Result<Lowered> {
-        let files = check::files(request);
+        let files = request.files();
         let units = files.iter().map(|file| parser::parse(file, request.limits)).collect::<Result<Vec<_>>>()?;
         let rules = if request.manual { MANUAL } else { COMPILER };
         check::lower(request, Dialect { word_bits: request.options.number(&WORD_BITS), ..rules }, &files, &units)

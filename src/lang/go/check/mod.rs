@@ -38,16 +38,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use types::{Struct, Ty};
 
-/// The files that a request itself gives, in the order that [`lower`] takes them.
-pub fn files<'a>(request: &Request<'a>) -> Vec<&'a File> {
-    match request.target {
-        Target::Snippet { earlier } => earlier.iter().chain([request.file]).collect(),
-        Target::Function { .. } => vec![request.file],
-        Target::Call { expression, .. } => vec![request.file, expression],
-    }
-}
-
-/// `units` are the request's [`files`], parsed, and then the rest of the package.
+/// `units` are the request's files, parsed, and then the rest of the package.
 pub fn lower<'a>(
     request: &Request<'_>,
     dialect: Dialect,

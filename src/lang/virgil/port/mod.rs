@@ -20,7 +20,10 @@ pub struct Virgil;
 
 static RESERVED: LazyLock<String> = LazyLock::new(|| {
     let widths: String = (1..=64).map(|bits| format!(" i{bits} u{bits}")).collect();
-    format!("{} Array Range System bool byte double float int long short string this void{widths} | main", KEYWORDS.join(" "))
+    format!(
+        "{} Array Range System bool byte double float int long short string this void{widths} | main",
+        KEYWORDS.join(" ")
+    )
 });
 
 static NAMING: LazyLock<Naming> =
@@ -195,7 +198,8 @@ impl Writer for Text<'_> {
     fn unpack(&self, variables: &[Var], call: &Expr) -> String {
         let tuple = names::of_tuple(self.module, variables);
         let read = variables.iter().enumerate().filter(|(_, own)| self.module[**own].is_read);
-        let members = read.map(|(index, &own)| format!(";\n{} {} = {tuple}.{index}", self.keyword(own), self.name(own)));
+        let members =
+            read.map(|(index, &own)| format!(";\n{} {} = {tuple}.{index}", self.keyword(own), self.name(own)));
         format!("def {tuple} = {}{}", self.expr(call), members.collect::<String>())
     }
 
@@ -218,7 +222,8 @@ impl Writer for Text<'_> {
                     [Statement::Trap(message)] => self.trap(message),
                     _ => return None,
                 };
-                Some(format!("if ({}) {jump};", self.expr(condition))).filter(|line| line.len() < Self::STYLE.width - 12)
+                Some(format!("if ({}) {jump};", self.expr(condition)))
+                    .filter(|line| line.len() < Self::STYLE.width - 12)
             }
             _ => None,
         }
