@@ -10,7 +10,7 @@ use super::templates::Argument;
 use super::types::{Category, Container, Kind, Ty, Value};
 use super::variables::referent;
 use crate::failure::{Failure, Outcome, Result};
-use crate::ir::{Expr, ExprKind, FloatType};
+use crate::ir::{Expr, ExprKind, FloatType, Relation};
 use crate::lang::shared::tokens::Parser;
 use crate::lang::shared::wrong_argument_count;
 use crate::source::Span;
@@ -197,7 +197,8 @@ impl<'a> Reader<'a> {
         {
             return Some(Match::Conversion);
         }
-        if parameter.is_reference() && argument.ty.is_like(to) && argument.category == Category::Place {
+        let is_object = argument.category == Category::Place || matches!(argument.expr.kind, ExprKind::Text(..));
+        if parameter.is_reference() && argument.ty.is_like(to) && is_object {
             return constness(&argument.ty, to);
         }
         match (&from.kind, &to.kind) {
@@ -275,6 +276,41 @@ impl<'a> Reader<'a> {
             operands.iter().map(|operand| operand.ty.class().map(|class| self.records[&class].space)).collect();
         if spaces.iter().all(Option::is_none) && operands.iter().any(|operand| operand.ty.is_object_of_class()) {
             return self.container_operator(symbol, operands, span);
+        }
+        let converts = |operand: &Value| {
+            operand
+                .ty
+                .class()
+                .is_some_and(|class| self.records[&class].conversions.iter().any(|(_, needs_cast)| !needs_cast))
+        };
+        let may_be_built_in = operands.iter().any(converts)
+            && !matches!(symbol, "()" | "[]")
+            && (Relation::parse(symbol).is_some() || !symbol.ends_with('='));
+        let is_declared = self.find(&name).is_some()
+            || self.functions.iter().any(|function| *function.name == name)
+            || self.templates.iter().any(|template| *template.name == name);
+        if may_be_built_in
+            && !is_declared
+            && let [left, right] = &operands[..]
+        {
+            let [left, right] = [left, right].map(|operand| self.by_conversion_operator(operand.clone(), None, false));
+            let (left, right) = (left?, right?);
+            if left.ty.is_arithmetic()
+                && right.ty.is_arithmetic()
+                && !self.functions.iter().any(|function| symbol == "!=" && &*function.name == "operator==")
+            {
+                return self.binary_operator(left, symbol, right, span);
+            }
+        }
+        if may_be_built_in && operands.iter().any(|operand| operand.ty.is_arithmetic()) {
+            return Err(Failure::unsupported(
+                span,
+                format!("choosing between the built-in `{symbol}` and the program's"),
+            ));
+        }
+        if symbol == "!=" && !is_declared {
+            let equal = self.overloaded_operator("==", operands, span)?;
+            return self.truth(equal).map(|equal| self.boolean(equal.negated()));
         }
         if let Some(Binding::Functions(members)) = spaces[0].and_then(|space| self.find_in(space, &name)).cloned() {
             let object = operands.remove(0);

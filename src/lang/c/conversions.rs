@@ -1,8 +1,11 @@
 //! Reading values, and converting them as assignments and casts do.
 
+use super::calls::Call;
+use super::declarators::conversion_name;
 use super::functions::deferred;
 use super::literals::to_float;
 use super::memory::{low_address_bits, retarget_allocation, view};
+use super::names::Binding;
 use super::operators::BOUNDS;
 use super::reader::Reader;
 use super::statements::discarded;
@@ -103,7 +106,8 @@ impl Reader<'_> {
 
     /// Whether a scalar is not zero.
     pub fn truth(&mut self, value: Value) -> Result<Expr> {
-        let value = self.read(value)?;
+        let value =
+            self.by_conversion_operator(value, Some(&Kind::Bool.into()), true).and_then(|value| self.read(value))?;
         match value.ty.kind {
             _ if value.ty.is_arithmetic() => Ok(number(value.expr, &Kind::Bool.into())),
             Kind::Pointer(_) | Kind::Null => Ok(value.expr.is(ir::Kind::Null).negated()),
@@ -120,6 +124,7 @@ impl Reader<'_> {
     /// Converts as an assignment, an argument or a `return` does.
     pub fn convert(&mut self, value: Value, to: &Ty) -> Result<Expr> {
         let span = value.span();
+        let value = if to.is_arithmetic() { self.by_conversion_operator(value, Some(to), false)? } else { value };
         let value =
             if self.derives_from(&value.ty, to.referred()) { self.as_base(value, to.referred())? } else { value };
         match &to.kind {
@@ -160,6 +165,7 @@ impl Reader<'_> {
             let pointer = self.cast(pointer, Ty::clone(target).pointer(), span)?;
             return self.dereference(pointer, span);
         }
+        let value = if to.is_arithmetic() { self.by_conversion_operator(value, Some(&to), true)? } else { value };
         let mut expr = self.convert(value, &to)?;
         if !expr.is_place()
             && matches!(&expr.kind, ExprKind::Operate { operation, .. } if matches!(operation.op, Op::Convert | Op::Truncate))
@@ -167,6 +173,25 @@ impl Reader<'_> {
             expr.span = span;
         }
         Ok(Value::new(expr, to.unqualified()))
+    }
+
+    /// An object as a number, by its operator for this very type or else by its only one. Anything else is left as it is.
+    pub fn by_conversion_operator(&mut self, value: Value, to: Option<&Ty>, is_explicit: bool) -> Result<Value> {
+        let Some(record) = value.ty.class().map(|class| &self.records[&class]) else { return Ok(value) };
+        let exact = record
+            .conversions
+            .iter()
+            .find(|(ty, needs_cast)| to.is_some_and(|to| ty.is_like(to)) && is_explicit >= *needs_cast);
+        let implicit: Vec<_> = record.conversions.iter().filter(|(_, needs_cast)| !needs_cast).collect();
+        let chosen =
+            exact.or(implicit.first().copied().filter(|_| implicit.len() == 1)).filter(|(ty, _)| ty.is_arithmetic());
+        match chosen.and_then(|(ty, _)| self.find_in(record.space, &conversion_name(ty))).cloned() {
+            Some(Binding::Functions(callees)) => {
+                let span = value.span();
+                self.call(&callees, Call::new(Some(value), Vec::new(), span))
+            }
+            _ => Ok(value),
+        }
     }
 
     /// A `void *` is the same reference under another type, and a pointer to numbers is a view.
@@ -205,6 +230,11 @@ impl Reader<'_> {
         match value.ty.is_like(target) {
             true if target.owns_elements() => Ok(value.expr),
             true if value.category == Category::Place => Ok(self.address(value, span)?.expr),
+            true if let (ExprKind::Text(..), Kind::Array(_, Some(length))) = (&value.expr.kind, &target.kind) => {
+                let units = (0..*length).map(|index| value.expr.clone().index(exact(index, span), BOUNDS, span));
+                let copy = Value::new(Expr::build(None, units.collect(), target.lower(), span), target.clone());
+                Ok(self.materialize(copy).expr.address(span))
+            }
             _ if !target.is_const
                 && (!target.is_object_of_class() || matches!(value.expr.kind, ExprKind::If { .. })) =>
             {

@@ -112,13 +112,23 @@ impl Reader<'_> {
             (declarator.name, declarator.span) = (name.text.into(), name.span);
         }
         if self.eat_cpp("operator") {
-            let mut name = format!("operator{}", self.advance().text);
-            while !self.at("(") && self.peek().kind == TokenKind::Symbol {
-                name.push_str(self.advance().text);
+            if self.at_type() {
+                declarator.ty = self.specifiers()?.ty;
+                declarator.name = conversion_name(&declarator.ty).into();
+            } else {
+                declarator.name = self.operator_name();
             }
-            declarator.name = name.into();
         }
         Ok(())
+    }
+
+    /// What follows the word `operator`.
+    pub fn operator_name(&mut self) -> Name {
+        let mut name = format!("operator{}", self.advance().text);
+        while !self.at("(") && self.peek().kind == TokenKind::Symbol {
+            name.push_str(self.advance().text);
+        }
+        name.into()
     }
 
     /// In C++ the parentheses after a name may hold its initializer instead.
@@ -210,4 +220,9 @@ pub fn adjusted(ty: Ty) -> Ty {
 pub fn function_type(parameters: &[Parameter], result: Ty, is_variadic: bool) -> Ty {
     let parameters = parameters.iter().map(|parameter| parameter.ty.unqualified()).collect();
     Kind::Function(Rc::new(Signature { parameters, result: result.unqualified(), is_variadic })).into()
+}
+
+/// The name of a conversion operator.
+pub fn conversion_name(ty: &Ty) -> String {
+    format!("operator {}", ty.unqualified())
 }

@@ -152,6 +152,11 @@ impl<'a> Reader<'a> {
                     let index = self.enclosed("[", "]", Self::expression)?;
                     self.subscript(value, index, self.since(start))?
                 }
+                "sv" if matches!(value.ty.kind, Kind::Array(..)) && self.machine.is_cpp => {
+                    let suffix = self.advance();
+                    self.call_library("__view_of_literal", vec![value], self.since(start))
+                        .unwrap_or_else(|| Err(self.unknown(suffix)))?
+                }
                 "(" => self.call_value(value, start)?,
                 "++" | "--" => {
                     let symbol = self.advance().text;

@@ -61,8 +61,13 @@ impl<'a> Reader<'a> {
         if !self.machine.is_cpp && self.at_declaration() {
             self.old_style_parameters(&mut declarator)?;
         }
-        let is_constructor = self.machine.is_cpp && !specifiers.has_type;
+        let is_conversion = declarator.name.starts_with("operator ");
+        let is_constructor = self.machine.is_cpp && !specifiers.has_type && !is_conversion;
         let mut function = self.describe(specifiers, &declarator, is_constructor)?;
+        if let Some(record) = self.frame.record.filter(|_| is_conversion).and_then(|class| self.records.get_mut(&class))
+        {
+            record.conversions.push((function.signature.result.clone(), specifiers.is_explicit));
+        }
         if self.eat_cpp("=") {
             function.special = Some(self.advance().text);
         } else if self.at("{") || (is_constructor && self.at(":")) {

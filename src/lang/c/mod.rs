@@ -6,6 +6,7 @@
 
 mod builtins;
 mod calls;
+mod class_templates;
 mod conform;
 mod constants;
 mod containers;

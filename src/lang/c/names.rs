@@ -109,6 +109,8 @@ impl<'a> Reader<'a> {
         match &path.binding {
             Some(Binding::Space(space)) => Ok(*space),
             Some(Binding::Type(ty)) if let Some(class) = ty.class() => Ok(self.records[&class].space),
+            // The library declares what all its containers have, such as `size_type`.
+            Some(Binding::Type(Ty { kind: super::types::Kind::Container(..), .. })) => Ok(SpaceId::LIBRARY),
             Some(Binding::Broken(failure)) => Err(failure.clone()),
             None if path.name.text == "std" => Ok(SpaceId::LIBRARY),
             _ => {

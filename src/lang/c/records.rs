@@ -33,6 +33,8 @@ pub struct Record<'a> {
     pub problem: Option<Failure>,
     /// The template that it is an instance of.
     pub template: Option<usize>,
+    /// The types that it has conversion operators for, each with whether that is `explicit`.
+    pub conversions: Vec<(Ty, bool)>,
 }
 
 #[derive(Clone)]
@@ -87,7 +89,7 @@ impl<'a> Reader<'a> {
         Ok(ty)
     }
 
-    fn new_record(&mut self, keyword: Token<'a>, tag: &str) -> Ty {
+    pub fn new_record(&mut self, keyword: Token<'a>, tag: &str) -> Ty {
         let name = if tag.is_empty() { UNNAMED } else { tag };
         let class = self.builder.class(Class::new(name, Form::Record));
         let space = self.new_space(Some(name), Some(class));
@@ -103,6 +105,7 @@ impl<'a> Reader<'a> {
                 layout,
                 problem: None,
                 template: None,
+                conversions: Vec::new(),
             },
         );
         let spelling =

@@ -20,6 +20,7 @@ pub struct Specifiers {
     pub is_extern: bool,
     pub is_constexpr: bool,
     pub is_friend: bool,
+    pub is_explicit: bool,
     pub attributes: Attributes,
 }
 
@@ -83,6 +84,7 @@ impl<'a> Reader<'a> {
             is_extern: has("extern"),
             is_constexpr: has("constexpr") || has("consteval"),
             is_friend: has("friend"),
+            is_explicit: has("explicit"),
             attributes,
         })
     }

@@ -13,25 +13,31 @@ use crate::source::Span;
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
-/// While arguments are deduced, a number parameter has this value plus its position: no real array is so long.
-const PLACEHOLDER_LENGTH: usize = 1 << 30;
+/// While arguments are deduced, a number parameter has this value plus its position: no real argument is likely to.
+const PLACEHOLDER_LENGTH: usize = 0x6b3d_0000;
+const MOST_PARAMETERS: usize = 32;
 /// Recursive templates can ask for any number of instances.
 const MOST_SPACES: usize = 100_000;
 
 pub struct Template<'a> {
-    name: Name,
-    parameters: Vec<Parameter<'a>>,
+    pub name: Name,
+    pub parameters: Vec<Parameter<'a>>,
+    /// Where the condition after `requires` is.
+    constraint: Option<usize>,
     /// Where its declaration starts, after the parameters.
     position: usize,
     space: SpaceId,
-    instances: FxHashMap<Vec<Argument>, Binding>,
+    pub instances: FxHashMap<Vec<Argument>, Binding>,
     /// Where the class for particular arguments is written.
-    specializations: FxHashMap<Vec<Argument>, usize>,
+    pub specializations: FxHashMap<Vec<Argument>, usize>,
+    /// Where methods are defined outside the class, and the spaces of the instances that are to get them.
+    pub methods: Vec<usize>,
+    pub spaces: Vec<SpaceId>,
 }
 
 #[derive(Clone, Copy)]
-struct Parameter<'a> {
-    name: &'a str,
+pub struct Parameter<'a> {
+    pub name: &'a str,
     /// Where the type of a number parameter is.
     number_type: Option<usize>,
     /// One of the standard concepts that ask for an integer.
@@ -45,6 +51,17 @@ pub enum Argument {
     Number(IBig),
 }
 
+impl Argument {
+    fn is_placeholder(&self) -> bool {
+        match self {
+            Argument::Type(ty) => {
+                std::iter::successors(Some(ty), |ty| ty.inner()).any(|ty| matches!(ty.kind, Kind::Placeholder(_)))
+            }
+            Argument::Number(value) => placeholder(value).is_some(),
+        }
+    }
+}
+
 impl<'a> Reader<'a> {
     /// What follows the word `template`.
     pub fn template(&mut self) -> Result<()> {
@@ -54,7 +71,11 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let parameters = self.separated("<", ">", Self::template_parameter)?;
-        let position = self.position();
+        let (constraint, position) = (self.constraint(), self.position());
+        let names: Vec<_> = parameters.iter().map(|parameter| parameter.name).collect();
+        if !names.is_empty() && constraint.is_none() && self.outer_method(&names) {
+            return Ok(());
+        }
         let is_class = self.at("struct") || self.at("class");
         if parameters.is_empty() && is_class && self.specialize(position)? {
             return Ok(());
@@ -87,28 +108,24 @@ impl<'a> Reader<'a> {
             parameters,
             position,
             space: self.space,
+            constraint,
+            methods: Vec::new(),
+            spaces: Vec::new(),
             instances: FxHashMap::default(),
             specializations: earlier.map(|earlier| self.templates[earlier].specializations.clone()).unwrap_or_default(),
         });
         Ok(())
     }
 
-    /// Notes `struct Name<arguments> {...}`, and says whether it is that.
-    fn specialize(&mut self, position: usize) -> Result<bool> {
-        let Some(&Binding::Template(template)) = self.find_here(self.peek_at(1).text) else { return Ok(false) };
-        self.rewind(position + 2);
-        let arguments = self.template_arguments()?;
-        let is_whole = arguments.len() == self.templates[template].parameters.len() && (self.at("{") || self.at(":"));
-        self.rewind(position);
-        if is_whole {
-            self.templates[template].specializations.insert(arguments, position);
-            self.skip_declaration();
+    /// Passes a `requires` clause, and gives the position of its condition.
+    fn constraint(&mut self) -> Option<usize> {
+        let start = self.eat("requires").then(|| self.position())?;
+        loop {
+            self.skip_term();
+            if self.eat_any(&["::", "&&", "||"]).is_none() {
+                return Some(start);
+            }
         }
-        Ok(is_whole)
-    }
-
-    pub fn is_specialization(&self, position: usize) -> bool {
-        self.templates.iter().any(|template| template.specializations.values().any(|known| *known == position))
     }
 
     fn template_parameter(&mut self) -> Result<Parameter<'a>> {
@@ -147,7 +164,10 @@ impl<'a> Reader<'a> {
             return (!self.at("<")).then(|| (name.into(), false));
         }
         let mut previous = "";
-        while !(self.at_end() || self.at(";") || self.at("{") || self.at("requires") || self.at("operator")) {
+        while !(self.at_end() || self.at(";") || self.at("{") || self.at("requires")) {
+            if self.eat("operator") {
+                return (previous != "::" && !self.at_word()).then(|| (self.operator_name(), true));
+            }
             let is_plain = self.at_word()
                 && matches!(self.peek_at(1).text, "(" | "=")
                 && !matches!(self.peek().text, "decltype" | "__attribute__" | "alignas");
@@ -221,15 +241,25 @@ impl<'a> Reader<'a> {
         } else if given.len() > parameters.len() {
             return Ok(None);
         }
-        let may_be_enumeration = |argument: &Argument| matches!(argument, Argument::Type(ty) if ty.as_int().is_some_and(|int| self.enumerated.contains(&int)));
-        let (position, space) = match self.templates[template].specializations.get(&arguments) {
-            Some(_) if arguments.iter().any(may_be_enumeration) => {
-                return Err(Failure::unsupported(Span::NONE, "a specialization for a type that may be an enumeration"));
-            }
-            Some(&own) => (own, self.within(outer, |this| Ok(this.new_space(None, this.spaces[outer.0].class)))?),
-            None => (position, space),
+        let is_pattern = arguments.iter().any(Argument::is_placeholder);
+        if let Some(condition) = self.templates[template].constraint.filter(|_| !is_pattern)
+            && self.visit(condition, space, Self::constant)?.is_zero()
+        {
+            return Ok(None);
+        }
+        let special = self.specialization(template, &arguments)?;
+        let space = if special.is_some() {
+            self.within(outer, |this| Ok(this.new_space(None, this.spaces[outer.0].class)))?
+        } else {
+            space
         };
-        self.visit(position, space, |this| this.in_new_frame(|this| this.declaration(Site::File)))?;
+        self.visit(special.unwrap_or(position), space, |this| {
+            // A class that is only a pattern for deduction has no members.
+            match this.eat_any(if is_pattern { &["struct", "class"] } else { &[] }) {
+                Some(keyword) => Ok(drop(this.new_record(keyword, &name))),
+                None => this.in_new_frame(|this| this.declaration(Site::File)).map(drop),
+            }
+        })?;
         // Once it is out of this space, the name means the template again.
         let Some(instance) = self.spaces[space.0].names.remove(&name) else { return Ok(None) };
         if let Binding::Type(Ty { kind: Kind::Record(class, _), .. }) = &instance
@@ -239,6 +269,10 @@ impl<'a> Reader<'a> {
             record.template = Some(template);
         }
         self.templates[template].instances.insert(arguments, instance.clone());
+        if special.is_none() && !is_pattern {
+            self.templates[template].spaces.push(space);
+            self.templates[template].methods.clone().into_iter().for_each(|method| self.read_method(method, space));
+        }
         Ok(Some(instance))
     }
 
@@ -265,9 +299,7 @@ impl<'a> Reader<'a> {
             (Argument::Number(value), Some(Kind::Bool)) => {
                 Binding::Constant(Value::new(Expr::bool(!value.is_zero(), Span::NONE), Kind::Bool))
             }
-            (Argument::Number(value), Some(Kind::Int(int)))
-                if int.holds(value) || *value >= PLACEHOLDER_LENGTH.into() =>
-            {
+            (Argument::Number(value), Some(Kind::Int(int))) if int.holds(value) || placeholder(value).is_some() => {
                 Binding::Constant(Value::int(value.clone(), int, Span::NONE))
             }
             _ => return Ok(None),
@@ -290,11 +322,9 @@ impl<'a> Reader<'a> {
             return Ok(None);
         };
         deduced.resize(deduced.len().max(parameters.len()), None);
-        if !pattern
-            .iter()
-            .zip(&call.arguments)
-            .all(|(parameter, argument)| unify(parameter.referred(), &passed_type(parameter, argument), &mut deduced))
-        {
+        if !pattern.iter().zip(&call.arguments).all(|(parameter, argument)| {
+            self.unify(parameter.referred(), &passed_type(parameter, argument), &mut deduced)
+        }) {
             return Ok(None);
         }
         match self.instantiate(template, deduced) {
@@ -324,6 +354,36 @@ impl<'a> Reader<'a> {
             this.template_name().map_or(Ok((Vec::new(), false)), |_| this.parameters())
         })?;
         Ok(Some(parameters.into_iter().map(|parameter| parameter.ty.unqualified()).collect()))
+    }
+
+    /// Tells whether what the actual type says of each placeholder agrees with what is already deduced.
+    fn unify(&self, pattern: &Ty, actual: &Ty, deduced: &mut [Option<Argument>]) -> bool {
+        let mut settle = |index: usize, argument: Argument| {
+            deduced.get_mut(index).is_none_or(|slot| *slot.get_or_insert(argument.clone()) == argument)
+        };
+        match (&pattern.kind, &actual.kind) {
+            (Kind::Placeholder(index), _) => {
+                settle(*index, Argument::Type(if pattern.is_const { actual.unqualified() } else { actual.clone() }))
+            }
+            (Kind::Array(a, Some(m)), Kind::Array(b, Some(n)))
+            | (Kind::Container(Container::Array(m), a), Kind::Container(Container::Array(n), b)) => {
+                placeholder(&(*m).into()).is_none_or(|index| settle(index, Argument::Number((*n).into())))
+                    && self.unify(a, b, deduced)
+            }
+            (Kind::Pointer(a), Kind::Pointer(b)) => self.unify(a, b, deduced),
+            (Kind::Container(m, a), Kind::Container(n, b)) if m == n => self.unify(a, b, deduced),
+            (Kind::Record(..), Kind::Record(..)) => match self.instance_of(pattern).zip(self.instance_of(actual)) {
+                Some(((a, patterns), (b, actuals))) if a == b => patterns.iter().zip(actuals).all(|pair| match pair {
+                    (Argument::Type(pattern), Argument::Type(actual)) => self.unify(pattern, actual, deduced),
+                    (Argument::Number(pattern), actual) => placeholder(pattern)
+                        .and_then(|index| deduced.get_mut(index))
+                        .is_none_or(|slot| slot.get_or_insert(actual.clone()) == actual),
+                    _ => true,
+                }),
+                _ => true,
+            },
+            _ => true,
+        }
     }
 
     /// A declared type with the `auto` in it deduced from a value.
@@ -356,22 +416,7 @@ fn passed_type(parameter: &Ty, argument: &Value) -> Ty {
     if parameter.is_reference() { argument.ty.clone() } else { argument.ty.decayed() }
 }
 
-/// Tells whether what the actual type says of each placeholder agrees with what is already deduced.
-fn unify(pattern: &Ty, actual: &Ty, deduced: &mut [Option<Argument>]) -> bool {
-    let mut settle = |index: usize, argument: Argument| {
-        deduced.get_mut(index).is_none_or(|slot| *slot.get_or_insert(argument.clone()) == argument)
-    };
-    match (&pattern.kind, &actual.kind) {
-        (Kind::Placeholder(index), _) => {
-            settle(*index, Argument::Type(if pattern.is_const { actual.unqualified() } else { actual.clone() }))
-        }
-        (Kind::Array(a, Some(m)), Kind::Array(b, Some(n)))
-        | (Kind::Container(Container::Array(m), a), Kind::Container(Container::Array(n), b)) => {
-            m.checked_sub(PLACEHOLDER_LENGTH).is_none_or(|index| settle(index, Argument::Number((*n).into())))
-                && unify(a, b, deduced)
-        }
-        (Kind::Pointer(a), Kind::Pointer(b)) => unify(a, b, deduced),
-        (Kind::Container(m, a), Kind::Container(n, b)) if m == n => unify(a, b, deduced),
-        _ => true,
-    }
+/// The position of the parameter that a number stands for.
+fn placeholder(value: &IBig) -> Option<usize> {
+    usize::try_from(value).ok()?.checked_sub(PLACEHOLDER_LENGTH).filter(|index| *index < MOST_PARAMETERS)
 }

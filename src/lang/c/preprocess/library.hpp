@@ -35,6 +35,28 @@ template <bool Holds, class A, class B> using conditional_t = __library_type pic
 template <bool Holds, class A, class B> struct conditional { using type = conditional_t<Holds, A, B>; };
 //: enable_if_t
 template <bool Holds, class T = void> using enable_if_t = __library_type only<Holds, T>;
+//: enable_if
+template <bool Holds, class T = void, class Only = enable_if_t<Holds, T>> struct enable_if { using type = Only; };
+//: integral
+template <class T> constexpr bool integral = is_integral_v<T>;
+//: signed_integral
+template <class T> constexpr bool signed_integral = is_integral_v<T> && is_signed_v<T>;
+//: unsigned_integral
+template <class T> constexpr bool unsigned_integral = is_integral_v<T> && is_unsigned_v<T>;
+//: common_type_t
+template <class A, class B> using common_type_t = decltype(true ? A() : B());
+//: cmp_equal
+template <integral A, integral B> bool cmp_equal(A a, B b) { return (a < 0) == (b < 0) && a == b; }
+//: cmp_less
+template <integral A, integral B> bool cmp_less(A a, B b) { return (a < 0) != (b < 0) ? a < 0 : a < b; }
+//: cmp_greater
+template <integral A, integral B> bool cmp_greater(A a, B b) { return cmp_less(b, a); }
+//: cmp_less_equal
+template <integral A, integral B> bool cmp_less_equal(A a, B b) { return !cmp_less(b, a); }
+//: cmp_greater_equal
+template <integral A, integral B> bool cmp_greater_equal(A a, B b) { return !cmp_less(a, b); }
+//: in_range
+template <integral R, integral T> bool in_range(T value) { return cmp_equal(R(value), value); }
 //: numeric_limits
 template <class T> struct numeric_limits {
     using Bits = make_unsigned_t<T>;
@@ -99,6 +121,30 @@ template <integral T> T gcd(T a, T b) {
     while (b) { T rest = a % b; a = b; b = rest; }
     return a;
 }
+//: lcm
+template <integral T> T lcm(T a, T b) { return a && b ? (a < 0 ? -a : a) / gcd(a, b) * (b < 0 ? -b : b) : 0; }
+//: nullopt
+struct nullopt_t {};
+constexpr nullopt_t nullopt{};
+//: optional
+template <class T> struct optional {
+    bool is_set = false;
+    T held{};
+    optional() = default;
+    optional(decltype(nullopt)) {}
+    optional(T value) : is_set(true), held(value) {}
+    bool has_value() const { return is_set; }
+    explicit operator bool() const { return is_set; }
+    T value_or(T other) const { return is_set ? held : other; }
+    T &value() {
+        if (!is_set) throw bad_optional_access();
+        return held;
+    }
+    T &operator*() {
+        if (!is_set) __builtin_unreachable();
+        return held;
+    }
+};
 //: swap
 template <class T> void swap(T &a, T &b) { T old = a; a = b; b = old; }
 //: exchange
@@ -165,12 +211,28 @@ template <class T, size_t N> bool __equal(const array<T, N> &a, const array<T, N
     return true;
 }
 //: span
-template <class T> using span = __library_type span<T>;
+template <class T, size_t Extent = size_t(-1)> using span = __library_type span<T>;
+//: as_bytes
+template <class T> span<const byte> as_bytes(span<T> all) { return span<const byte>((const byte *)all.data(), all.size() * sizeof(T)); }
 //: vector
 template <class T> using vector = __library_type vector<T>;
 template <class T> void __assign(vector<T> &target, vector<T> source) {
     target.resize(0);
     for (T element : source) target.push_back(element);
+}
+template <class T> bool __equal(const vector<T> &a, const vector<T> &b) {
+    for (size_t i = 0; i < a.size() && i < b.size(); i++)
+        if (a[i] != b[i]) return false;
+    return a.size() == b.size();
+}
+//: insert
+template <class C, class T> void __insert(C &all, T *place, T value) { __insert(all, place, &value, &value + 1); }
+template <class C, class T, class U> void __insert(C &all, T *place, U *first, U *last) {
+    size_t at = place - all.data(), old = all.size();
+    for (; first != last; first++) all.push_back(*first);
+    reverse(all.data() + at, all.data() + old);
+    reverse(all.data() + old, all.data() + all.size());
+    reverse(all.data() + at, all.data() + all.size());
 }
 //: string_view
 using string_view = __library_type view<const char>;
@@ -183,6 +245,22 @@ void __append(string &text, string more) { for (char unit : more) text.push_back
 void __assign(string &target, string source) { target.resize(0); __append(target, source); }
 string __join(string text, string_view more) { __append(text, string(more)); return text; }
 string __join(string text, char unit) { text.push_back(unit); return text; }
+//: sv
+template <size_t N> string_view __view_of_literal(const char (&text)[N]) { return string_view(text, N - 1); }
+//: size_type
+using size_type = size_t;
+//: npos
+constexpr size_t npos = -1;
+//: find
+size_t __find(string_view text, char wanted) {
+    for (size_t i = 0; i < text.size(); i++)
+        if (text[i] == wanted) return i;
+    return -1;
+}
+//: starts_with
+bool __starts_with(string_view text, string_view start) { return text.substr(0, start.size()) == start; }
+//: ssize
+template <class C> ptrdiff_t ssize(const C &all) { return all.size(); }
 //: move
 template <class T> T move(T value) { return value; }
 //: size

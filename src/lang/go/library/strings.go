@@ -18,6 +18,27 @@ func IndexByte(text string, wanted byte) int {
 	return -1
 }
 
+func IndexRune(text string, wanted rune) int {
+	for i, code := range text {
+		if code == wanted {
+			return i
+		}
+	}
+	return -1
+}
+
+func Count(text, part string) (count int) {
+	if part == "" {
+		return len([]rune(text)) + 1
+	}
+	for ; len(text) > 0; text = text[1:] {
+		if HasPrefix(text, part) {
+			count, text = count+1, text[len(part)-1:]
+		}
+	}
+	return
+}
+
 func Repeat(text string, count int) (all string) {
 	if count < 0 {
 		panic("the count is negative")
