@@ -73,6 +73,9 @@ pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::r
             let (mut module, omits_checks) =
                 reduce::reduce(&loaded, &inputs, printer.machine(), checks_bounds, &query.settings.limits)?;
             let by_bits = fit(&mut module, printer)?;
+            if !printer.machine().has_slices {
+                fixed::pass_by_value(&mut module, &inputs, target.title)?;
+            }
             let stem = request.file.as_deref().map(|file| file.rsplit_once('.').map_or(file, |(stem, _)| stem));
             module.name = stem.unwrap_or(&module.functions[module.entry].name).to_owned();
             module.file = request.file.clone();

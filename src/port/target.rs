@@ -55,6 +55,8 @@ pub struct Machine {
     /// If not, an array parameter whose length is needed is followed by that length, [`Op::Length`] is gone, and an
     /// array that would be returned is written to a last parameter.
     pub has_lengths: bool,
+    /// If not, an array is passed as a value, so an array parameter has a fixed length and is never written to.
+    pub has_slices: bool,
     /// Whether [`Op::Select`] can be written.
     pub has_select: bool,
 }
@@ -94,6 +96,7 @@ impl Machine {
         count: IntType::U32,
         bounds: Bounds::Checked,
         has_lengths: true,
+        has_slices: true,
         has_select: true,
     };
 

@@ -142,9 +142,7 @@ impl<'a> Lowering<'a> {
         let first = values.first().ok_or_else(|| Failure::rejected(span, "an empty array needs a type"))?;
         let widen = |common: Ty, next: &Typed| match (common, &next.ty) {
             (Ty::Int(common), Ty::Int(next)) if !types::converts_implicitly(*next, common) => {
-                let signed = common.signed || next.signed;
-                let bits = |int: IntType| int.bits as usize + usize::from(signed && !int.signed);
-                types::at_least(signed, bits(common).max(bits(*next)), span).map(Ty::Int)
+                types::holding_both(common, *next, span).map(Ty::Int)
             }
             (common, _) => Ok(common),
         };

@@ -4,6 +4,7 @@ mod declarations;
 mod expressions;
 mod operators;
 mod parser;
+mod port;
 mod statements;
 mod syntax;
 mod types;
@@ -38,6 +39,10 @@ impl Language for Hiko {
 
     fn spell(&self, ty: &Type) -> String {
         types::Ty::of(ty).map_or_else(|| ty.to_string(), |ty| ty.to_string())
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Hiko)
     }
 
     fn declare(&self, name: &str, ty: IntType, value: &IBig, _: &Options) -> Option<String> {

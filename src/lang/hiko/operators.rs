@@ -13,19 +13,26 @@ pub struct Operand {
 const COUNT: Count = Count::Unlimited(Severity::Trap);
 
 pub fn binary(left: Operand, operator: &str, right: Operand, span: Span) -> Result<Typed> {
-    let signed = left.ty.signed || right.ty.signed;
-    let (smallest, largest) = (left.ty.bits.min(right.ty.bits), left.ty.bits.max(right.ty.bits));
+    let Some((ty, rule)) = result_type(left.ty, operator, right.ty, span)? else {
+        return compare(left, operator, right, span);
+    };
+    Ok(Ty::Int(ty).with(operate(left, operator, right, ty, rule, span)?))
+}
+
+/// With the rule that says so; `None` if the operator is no arithmetic.
+pub fn result_type(left: IntType, operator: &str, right: IntType, span: Span) -> Result<Option<(IntType, &'static str)>> {
+    let signed = left.signed || right.signed;
+    let (smallest, largest) = (left.bits.min(right.bits), left.bits.max(right.bits));
     let grown = |signed, bits: u32| types::at_least(signed, bits as usize, span);
-    let (ty, rule) = match operator {
+    Ok(Some(match operator {
         "+" => (grown(signed, largest + 1)?, "a sum has the next larger size"),
         "-" => (grown(true, largest + 1)?, "a difference is signed and has the next larger size"),
         "*" => (grown(signed, largest * 2)?, "a product has twice the size"),
         "&" => (types::integer(false, smallest), "`&` is unsigned and has the smaller size"),
         "|" | "^" => (types::integer(false, largest), "`|` and `^` are unsigned and have the larger size"),
-        "<<" | ">>" => (left.ty, "a shift keeps the left type, and its count is not masked"),
-        _ => return compare(left, operator, right, span),
-    };
-    Ok(Ty::Int(ty).with(operate(left, operator, right, ty, rule, span)?))
+        "<<" | ">>" => (left, "a shift keeps the left type, and its count is not masked"),
+        _ => return Ok(None),
+    }))
 }
 
 /// The value that `left op= right` stores.

@@ -46,7 +46,7 @@ pub const KEYWORDS: &[&str] = &[
 ];
 
 /// Words that start what Hikolang has and we do not read.
-const UNREAD: &[&str] =
+pub const UNREAD: &[&str] =
     &["class", "struct", "enum", "variant", "namespace", "import", "syntax", "switch", "try", "throw", "trap", "do"];
 
 /// The statements of a file or snippet.

@@ -87,9 +87,7 @@ impl<'a> Lowering<'a> {
             }
             Rounds::Range { from, to, inclusive } => {
                 let (from, to) = (self.integer(from)?, self.integer(to)?);
-                let signed = from.ty.signed || to.ty.signed;
-                let bits = [from.ty, to.ty].map(|int| int.bits as usize + usize::from(signed && !int.signed));
-                let counter = bind(self, Ty::Int(types::at_least(signed, bits[0].max(bits[1]), name.span)?));
+                let counter = bind(self, Ty::Int(types::holding_both(from.ty, to.ty, name.span)?));
                 Ok(Repeat::Count { counter, from: from.expr, to: to.expr, inclusive: *inclusive, step: IBig::ONE })
             }
         }

@@ -64,6 +64,12 @@ pub fn at_least(signed: bool, bits: usize, span: Span) -> Result<IntType> {
     }
 }
 
+pub fn holding_both(first: IntType, second: IntType, span: Span) -> Result<IntType> {
+    let signed = first.signed || second.signed;
+    let bits = |int: IntType| int.bits as usize + usize::from(signed && !int.signed);
+    at_least(signed, bits(first).max(bits(second)), span)
+}
+
 /// The smallest type that holds the value, unsigned unless it is negative.
 pub fn of_literal(value: &IBig, span: Span) -> Result<IntType> {
     let is_negative = *value < IBig::ZERO;

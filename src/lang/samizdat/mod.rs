@@ -5,6 +5,7 @@ mod infix;
 mod intlets;
 mod lower;
 mod parser;
+mod port;
 mod typed;
 
 use super::{Info, Language, Lowered, Options, Request};
@@ -54,6 +55,10 @@ impl Language for Samizdat {
             Datum::Scalar(Scalar::Unit) => Type::Unit,
             _ => Type::function(Vec::new(), Type::Any),
         }))
+    }
+
+    fn printer(&self) -> Option<&'static dyn crate::port::Printer> {
+        Some(&port::Samizdat)
     }
 
     fn declare(&self, name: &str, _: IntType, value: &IBig, _: &Options) -> Option<String> {

@@ -9,11 +9,12 @@ use crate::lang::go::port::{Spelling, Text, bit_function};
 use crate::port::Printer;
 use crate::port::cases::{Case, Ending, Tester, checked_arrays};
 use crate::port::code::Code;
-use crate::port::form::{Expr, Global, Module, Op, Overflow, Ty};
+use crate::port::form::{Expr, Global, Module, Op, Overflow, Statement, Ty};
 use crate::port::names::{self, Naming};
 use crate::port::target::{Bounds, Machine, is_basic};
-use crate::port::walk::each_expr;
+use crate::port::walk::{each_expr, each_statement};
 use crate::port::write::{Page, Writer};
+use std::collections::BTreeSet;
 
 pub struct Wa;
 
@@ -108,9 +109,10 @@ impl Printer for Wa {
         let name = names::capitalized(&module.functions[module.entry].name);
         let (traps, returns): (Vec<_>, Vec<_>) = cases.iter().partition(|case| matches!(case.ending, Ending::Trap));
         page.nest(format!("func Test{name} {{"), |page| text.cases(page, returns));
-        for (index, case) in traps.into_iter().enumerate().filter(|_| !may_trap_dividing(module)) {
+        for (index, case) in traps.into_iter().enumerate() {
+            let Some(message) = only_panic(module) else { break };
             page.nest(format!("\nfunc Test{name}Panics{} {{", index + 1), |page| {
-                page.line("// Output(panic):");
+                page.line(format!("// Output(panic):\n// {message}\n\n"));
                 text.cases(page, [case]);
             });
         }
@@ -127,17 +129,20 @@ fn is_zero(expr: &Expr) -> bool {
     expr.range.only().is_some() && expr.range.has(0)
 }
 
-/// Such a trap is WebAssembly's, and no panic that a test could expect.
-fn may_trap_dividing(module: &Module) -> bool {
-    let mut found = false;
+/// The message that every trap has, if that is so. A test must tell it, and cannot expect a trap of WebAssembly's.
+fn only_panic(module: &Module) -> Option<&str> {
+    let (mut messages, mut divides) = (BTreeSet::new(), false);
     for function in module.reached() {
+        each_statement(&function.body, &mut |statement| {
+            messages.extend(if let Statement::Trap(message) = statement { Some(message.as_str()) } else { None })
+        });
         each_expr(&function.body, &mut |expr| {
             if let Op::Int(IntOp::Div(_, severity) | IntOp::Rem(_, severity), overflow) = expr.op {
-                found |= severity == Severity::Trap || overflow == Overflow::Trap;
+                divides |= severity == Severity::Trap || overflow == Overflow::Trap;
             }
         });
     }
-    found
+    messages.pop_first().filter(|_| messages.is_empty() && !divides)
 }
 
 fn comparer(array: &Ty) -> String {

@@ -194,6 +194,10 @@ impl<'a> Reader<'a> {
         let this = self.this_parameter(in_struct.is_some())?;
         let parameters = self.list(")", |reader| Ok((reader.ty()?, reader.marks(), reader.name()?)))?;
         let is_unsafe = self.eat("unsafe");
+        if self.at("call_conv") && self.peek_at(2).text == "\"C\"" {
+            self.advance();
+            self.bracketed("(", ")", Self::expression)?;
+        }
         let result = self.eat(":").then(|| Ok((self.result_type()?, self.marks()))).transpose()?;
         if ["@", "=", "call_conv"].contains(&self.peek().text) {
             return Err(unread(self.peek()));

@@ -7,8 +7,9 @@ use super::types;
 use crate::failure::Result;
 use crate::ir::{Count, IntOp, IntType, Rounding, Severity};
 use crate::port::Printer;
+use crate::port::build::takes_count;
 use crate::port::cases::{Case, Tester, checked_arrays};
-use crate::port::code::{Code, list};
+use crate::port::code::{Code, list, symbol};
 use crate::port::form::{Expr, Function, Module, Op, Overflow, Statement, Ty, Var};
 use crate::port::names::{self, Naming};
 use crate::port::target::{Machine, Widths, is_basic};
@@ -175,6 +176,17 @@ impl Writer for Text<'_> {
 
     fn stored(&self, value: &Expr) -> Code {
         self.expected(value)
+    }
+
+    /// After `op=`, a literal adapts even to a narrow type.
+    fn assignment(&self, place: &Expr, value: &Expr) -> String {
+        let value = match (&value.op, &value.operands[..]) {
+            (Op::Int(op, _), [left, right]) if left.same(place) && right.value().is_some() && !takes_count(*op) => {
+                self.expr(left).infix(symbol(*op).unwrap_or_default(), self.stored(right))
+            }
+            _ => self.stored(value),
+        };
+        self.update(self.expr(place), value)
     }
 
     /// Only a literal needs to be told its type.
