@@ -149,7 +149,18 @@ impl Typer<'_> {
             Op::Call(callee) => {
                 let function = &self.module.functions[callee];
                 let pairs = operands.iter().zip(&function.parameters);
-                with(pairs.map(|(own, to)| self.stored(own, &self.module[*to].ty)).collect(), function.result.clone())
+                with(
+                    pairs
+                        .map(|(own, to)| {
+                            if self.cut.contains(to) {
+                                self.low(own, self.module.read(*to).int())
+                            } else {
+                                self.stored(own, &self.module[*to].ty)
+                            }
+                        })
+                        .collect(),
+                    function.result.clone(),
+                )
             }
             Op::Cast(Overflow::Never) | Op::Int(_, Overflow::Never)
                 if ty != INTEGER && ty != self.machine.position() && self.is_tainted(expr) =>
@@ -212,8 +223,19 @@ impl Typer<'_> {
                     (_, [_]) if ty != INTEGER => ty.bits,
                     _ => 0,
                 };
-                let chosen =
-                    self.common(&values, &reach, [wish, Some(ty)], least.max(self.machine.narrowest_arithmetic));
+                let least = least.max(self.machine.narrowest_arithmetic);
+                let chosen = match (self.common(&values, &reach, [wish, Some(ty)], least), wish) {
+                    (chosen, Some(wish))
+                        if chosen == self.machine.size
+                            && matches!(op, Or | Xor)
+                            && wish.bits >= least
+                            && wish.bits <= 64
+                            && wish != self.machine.position() =>
+                    {
+                        wish
+                    }
+                    (chosen, _) => chosen,
+                };
                 apply(values.into_iter().map(|value| value.converted(chosen)).collect(), overflow, chosen)
             }
             _ if values.iter().all(|value| value.range.fits(ty)) => apply(all(ty), overflow, ty),

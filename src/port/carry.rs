@@ -12,6 +12,9 @@ use crate::ir::{IntOp, IntType};
 use crate::source::Span;
 
 pub fn carry(module: &mut Module, machine: &Machine) -> Result<()> {
+    if machine.widths == Widths::Any {
+        return Ok(());
+    }
     let mut lacking = None;
     for function in module.callees_first().0.into_iter().map(|index| &module.functions[index]) {
         let mut check =
@@ -91,7 +94,7 @@ impl Carrier<'_> {
                 Expr::new(expr.op.clone(), expr.operands.iter().map(|operand| self.stored(operand)).collect(), carried)
             }
         };
-        if need > ty.bits || expr.operands.is_empty() { value.within(&expr.range) } else { value }
+        if need > ty.bits || !matches!(expr.op, Op::Int(..) | Op::Cast(_)) { value.within(&expr.range) } else { value }
     }
 
     fn promoted(&self, ty: IntType) -> IntType {

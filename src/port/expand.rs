@@ -15,23 +15,25 @@ use dashu_int::IBig;
 const UNDEFINED: Severity = Severity::Undefined;
 const OVERFLOW: &str = "integer overflow";
 
-pub fn expand(module: &mut Module, printer: &dyn Printer) {
-    let mut expander = Expander { module, printer, machine: printer.machine() };
-    // Helpers are added as it goes, and may need others.
-    let mut index = 0;
-    while index < expander.module.functions.len() {
-        let mut body = std::mem::take(&mut expander.module.functions[index].body);
-        each_expr_mut(&mut body, &mut |expr| expander.visit(expr));
-        each_block_mut(&mut body, &mut |block| expander.fill_by_loops(block));
-        expander.module.functions[index].body = body;
-        index += 1;
-    }
+/// Says whether it changed anything. The helpers that it adds may need others.
+pub fn expand(module: &mut Module, printer: &dyn Printer) -> bool {
+    let (first_helper, mut has_changed) = (module.functions.len(), false);
+    module.each_body(|module, body| {
+        let (mut expander, before) =
+            (Expander { module, printer, machine: printer.machine(), first_helper }, body.clone());
+        each_expr_mut(body, &mut |expr| expander.visit(expr));
+        each_block_mut(body, &mut |block| expander.fill_by_loops(block));
+        has_changed |= *body != before;
+    });
+    has_changed
 }
 
 pub(super) struct Expander<'a> {
     pub module: &'a mut Module,
     pub printer: &'a dyn Printer,
     pub machine: &'a Machine,
+    /// Earlier helpers have been fitted to their callers, so they take no more.
+    first_helper: usize,
 }
 
 pub(super) fn give(value: Expr) -> Statement {
@@ -87,7 +89,8 @@ impl Expander<'_> {
             let types = function.parameters.iter().map(|own| &self.module[*own].ty);
             function.name == name && function.result == Ty::Int(result) && types.eq(arguments.iter().map(|own| &own.ty))
         };
-        let index = self.module.functions.iter().position(is_same).unwrap_or_else(|| {
+        let known = self.module.functions[self.first_helper..].iter().position(is_same);
+        let index = known.map(|index| self.first_helper + index).unwrap_or_else(|| {
             let names = match arguments {
                 [array, _] if array.ty.is_array() => ["data", "at"],
                 [_] => ["x", ""],
@@ -363,7 +366,10 @@ impl Expander<'_> {
                 Rounding::Nearest => {
                     magnitude(&rest).compare(GreaterOrEqual, &plain(Sub, &magnitude(b), &magnitude(&rest)))
                 }
-                Rounding::Down => rest.compare_to(NotEqual, 0).and(signs_differ(&rest)),
+                Rounding::Down => rest
+                    .compare_to(Less, 0)
+                    .and(b.compare_to(Greater, 0))
+                    .or(rest.compare_to(Greater, 0).and(b.compare_to(Less, 0))),
                 _ => rest.compare_to(NotEqual, 0).and(signs_differ(&rest).negated()),
             };
             let (usual, step) =

@@ -1,7 +1,7 @@
 //! Follows the ranges of variables through a module, so that no mask or check is written that can never matter.
 
 use super::build::opposite;
-use super::form::{Block, Expr, Head, INTEGER, Module, Op, Overflow, Place, Statement, Ty, Var};
+use super::form::{Block, Expr, Head, INTEGER, Module, Op, Overflow, Place, Statement, Ty, Var, Variable};
 use super::idioms::folded;
 use super::names::JOINT;
 use super::range::{Range, settle};
@@ -25,7 +25,9 @@ pub fn analyse(module: &mut Module, machine: &Machine) {
     for &function in order.iter().rev() {
         let parameters = module.functions[function].parameters.clone();
         if is_recursive || function == module.entry {
-            stored.extend(parameters.iter().map(|&parameter| (parameter, module[parameter].range.clone())));
+            let first = |own: &Variable| own.given.clone().filter(|_| !is_recursive).unwrap_or(own.range.clone());
+            let scalars = parameters.iter().filter(|&&own| !module[own].ty.is_array());
+            stored.extend(scalars.map(|&own| (own, first(&module[own]))));
         }
         let known = parameters.iter().filter_map(|parameter| Some((*parameter, stored.get(parameter)?.clone())));
         let known = known.collect();
@@ -250,7 +252,7 @@ impl Flow<'_> {
 }
 
 /// A condition or choice without the parts whose outcome is known.
-fn decided(expr: &Expr) -> Option<Expr> {
+pub fn decided(expr: &Expr) -> Option<Expr> {
     let truth = |index: usize| if let Op::Bool(holds) = expr.operands[index].op { Some(holds) } else { None };
     match expr.op {
         Op::Compare(relation) if expr.operands[0].ty != Ty::Bool && !expr.must_run() => {
@@ -268,6 +270,7 @@ fn decided(expr: &Expr) -> Option<Expr> {
             match (truth(0), truth(1)) {
                 (Some(first), _) => Some(expr.operands[usize::from(first == neutral)].clone()),
                 (_, Some(second)) if second == neutral => Some(expr.operands[0].clone()),
+                (_, Some(second)) if !expr.operands[0].must_run() => Some(Expr::bool(second)),
                 _ => None,
             }
         }

@@ -7,7 +7,7 @@ use crate::ir::{ByteOrder, IntOp, IntType, Relation};
 use dashu_int::IBig;
 use std::ops::{Index, IndexMut};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Module {
     /// The name of the file without its extension. It may be any text.
     pub name: String,
@@ -36,6 +36,8 @@ pub struct Variable {
     /// Whether it, or an element of it, changes after it got its first value.
     pub is_written: bool,
     pub is_read: bool,
+    /// Whether it is an array that gets longer, by stores just past its end.
+    pub grows: bool,
     /// For an array parameter, in a language whose arrays do not know their length: the parameter that tells it.
     pub length: Option<Var>,
 }
@@ -48,14 +50,14 @@ pub enum Place {
     Global,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Global {
     pub variable: Var,
     pub value: Expr,
     pub comments: Vec<String>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Function {
     pub name: String,
     pub comments: Vec<String>,
@@ -70,7 +72,7 @@ pub struct Function {
     pub has_effects: bool,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub enum Ty {
     #[default]
     Unit,
@@ -194,6 +196,7 @@ impl Module {
             place,
             is_written: false,
             is_read: false,
+            grows: false,
             length: None,
         });
         Var(self.variables.len() - 1)
@@ -232,6 +235,12 @@ impl Module {
 
     pub fn is_entry(&self, function: &Function) -> bool {
         std::ptr::eq(function, &self.functions[self.entry])
+    }
+
+    /// Whether it is the length of an array that does not grow.
+    pub fn is_steady_length(&self, expr: &Expr) -> bool {
+        let expr = expr.uncast();
+        expr.op == Op::Length && expr.operands[0].variable().is_some_and(|array| !self[array].grows)
     }
 
     pub fn is_constant(&self, expr: &Expr) -> bool {

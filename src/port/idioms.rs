@@ -1,10 +1,10 @@
 //! Simpler ways to write an expression.
 
 use super::build::IN_RANGE;
-use super::form::{Expr, Module, Op, Overflow, Radix, Ty};
+use super::form::{Expr, INTEGER, Module, Op, Overflow, Radix, Ty};
 use super::target::Printer;
 use super::walk::each_expr_mut;
-use crate::ir::{self, Count, Fit, IntOp, IntType, Operation, Relation, Scalar};
+use crate::ir::{self, Count, Fit, IntOp, IntType, Operation, Relation, Rounding, Scalar, Severity};
 use dashu_int::IBig;
 
 /// A constant longer than this is left as its formula.
@@ -28,6 +28,23 @@ fn simpler(expr: &Expr) -> Option<Expr> {
             let Op::Literal(value, radix) = &b.op else { return None };
             Some(Expr::apply(Sub, *overflow, vec![a.clone(), Expr::literal(-value, *radix, expr.int())], expr.int()))
         }
+        (Op::Int(Rem(Rounding::Down, _), _), [a, b])
+            if expr.int() == INTEGER
+                && !a.range.fits(IntType::I64)
+                && let Some(bits) = power_of_two(b).filter(|bits| *bits >= 8) =>
+        {
+            Some(a.clone().converted(INTEGER).masked(IntType::unsigned(bits).max()))
+        }
+        (Op::Int(Pow, Overflow::Never), [two, exponent])
+            if two.is(2) && exponent.range.is_natural() && expr.int().bits == INTEGER.bits =>
+        {
+            Some(Expr::apply(
+                Shl(Count::Unlimited(Severity::Undefined)),
+                Overflow::Never,
+                vec![Expr::number(1, expr.int()), exponent.clone()],
+                expr.int(),
+            ))
+        }
         (Op::Int(NonNegative(_), _), [only]) if only.range.is_natural() => keeps(only),
         (Op::Int(NonZero(_), _), [only]) if !only.range.has(0) => keeps(only),
         (Op::Not, [only]) if matches!(only.op, Op::Not | Op::Compare(_) | Op::Bool(_)) => Some(only.clone().negated()),
@@ -41,6 +58,11 @@ fn simpler(expr: &Expr) -> Option<Expr> {
         (Op::Compare(relation), [a, b]) => comparison(*relation, a, b),
         _ => None,
     }
+}
+
+fn power_of_two(expr: &Expr) -> Option<u32> {
+    let bits = expr.range.only()?.trailing_zeros().filter(|_| !expr.must_run())?;
+    (expr.range.low == IBig::ONE << bits).then_some(bits as u32)
 }
 
 /// The value of an operation whose operands have one value each.
@@ -88,6 +110,10 @@ fn comparison(relation: Relation, a: &Expr, b: &Expr) -> Option<Expr> {
     };
     match (truth(a), truth(b), &b.op) {
         _ if let (Some(a), Some(b)) = (a.value(), b.value()) => Some(Expr::bool(relation.holds(Some(a.cmp(b))))),
+        _ if a.same(b) && !a.must_run() => Some(Expr::bool(relation.holds(Some(std::cmp::Ordering::Equal)))),
+        _ if relation == Relation::Greater && b.is(0) && matches!(a.op, Op::Int(IntOp::Abs, Overflow::Never)) => {
+            Some(a.operands[0].compare_to(Relation::NotEqual, 0))
+        }
         _ if !relation.is_equality() => None,
         (_, _, Op::Bool(holds)) => holds_if(a.clone(), *holds),
         (Some(a), Some(b), _) => Some(a.compare(relation, &b)),

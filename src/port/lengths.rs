@@ -5,7 +5,7 @@ use super::form::{Expr, Head, Module, Op, Place, Statement, Ty, Var};
 use super::names::JOINT;
 use super::range::Range;
 use super::target::Machine;
-use super::walk::{each_block_mut, each_expr, each_expr_mut};
+use super::walk::{each_block_mut, each_expr, each_expr_mut, mentions};
 use crate::failure::Result;
 use crate::source::Span;
 
@@ -44,6 +44,7 @@ pub fn pass(module: &mut Module, machine: &Machine) -> Result<()> {
         })
     });
     for (index, all) in parameters.into_iter().enumerate() {
+        all.iter().for_each(|&array| count_down_in_place(module, index, array));
         module.functions[index].parameters =
             all.into_iter().flat_map(|own| [Some(own), module[own].length]).flatten().collect();
     }
@@ -92,6 +93,21 @@ fn return_through_parameters(module: &mut Module, machine: &Machine) -> Result<(
         }
     }
     Ok(())
+}
+
+/// A length that is only copied to a variable called `len` is that variable.
+fn count_down_in_place(module: &mut Module, function: usize, array: Var) {
+    let (Some(length), body) = (module[array].length, &module.functions[function].body) else { return };
+    let copy = body.iter().enumerate().find_map(|(at, statement)| match statement {
+        Statement::Let(copy, Some(value)) if value.op == Op::Var(length) && module[*copy].name == "len" => {
+            Some((at, *copy))
+        }
+        _ => None,
+    });
+    if let Some((at, copy)) = copy.filter(|_| mentions(body, length) == 1) {
+        module.functions[function].body.remove(at);
+        (module[copy].place, module[array].length) = (Place::Parameter, Some(copy));
+    }
 }
 
 /// Turns a loop over elements into one over indices.

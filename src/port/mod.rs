@@ -10,6 +10,7 @@ mod bits;
 pub mod build;
 mod carry;
 pub mod cases;
+mod cells;
 pub mod code;
 mod expand;
 pub mod fixed;
@@ -102,7 +103,7 @@ pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::r
         };
         // Most indices are within bounds for reasons that only the proof sees, so checks are added when it asks.
         let port = match attempt(false)? {
-            (port, true) if port.comparison.verdict != Verdict::Proved => attempt(true)?.0,
+            (port, true) if port.comparison.verdict == Verdict::Refuted => attempt(true)?.0,
             (port, _) => port,
         };
         match &port.comparison.difference {
@@ -121,11 +122,17 @@ fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
         flow::analyse(module, machine);
     };
     jumps::simplify(module);
-    (0..3).for_each(|_| settle(module));
+    settle(module);
+    cells::narrow(module, machine);
+    cells::narrow_tables(module);
+    (0..2).for_each(|_| settle(module));
     agree::agree(module, machine);
     idioms::find_rotations(module, printer);
-    expand::expand(module, printer);
-    (0..2).for_each(|_| settle(module));
+    // A helper learns the ranges of its arguments before it is given helpers of its own.
+    while expand::expand(module, printer) {
+        settle(module);
+    }
+    settle(module);
     let notes = notes::Notes::new(module, machine);
     carry::carry(module, machine)?;
     if !machine.has_lengths {

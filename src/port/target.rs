@@ -59,6 +59,8 @@ pub struct Machine {
     pub has_slices: bool,
     /// Whether [`Op::Select`] can be written.
     pub has_select: bool,
+    /// Whether an array can grow, which [`Writer::push`](super::write::Writer::push) then writes.
+    pub has_push: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -98,6 +100,7 @@ impl Machine {
         has_lengths: true,
         has_slices: true,
         has_select: true,
+        has_push: false,
     };
 
     /// The type of a position in an array, until it becomes `size`. No memory holds 2^48 elements.

@@ -57,6 +57,21 @@ impl<'a> Text<'a> {
         self.take(from..start)
     }
 
+    /// The comments above a function, and the docstring that starts its body.
+    pub fn of_function(&mut self, span: Span) -> Vec<String> {
+        let mut lines = self.above(span);
+        let body = self
+            .start(span)
+            .and_then(|start| self.file.text[start..].split_once(":\n"))
+            .filter(|(head, _)| head.starts_with("def "));
+        if let Some((text, _)) =
+            body.and_then(|(_, body)| body.trim_start().strip_prefix("\"\"\"")?.split_once("\"\"\""))
+        {
+            lines.extend(text.trim().lines().flat_map(prose));
+        }
+        lines
+    }
+
     /// The comments from `from` to the end of a statement's first line, after a blank line if the source has one.
     pub fn before(&mut self, from: usize, span: Span) -> Vec<Statement> {
         let Some(start) = self.start(span).filter(|start| *start >= from) else { return Vec::new() };
@@ -107,7 +122,10 @@ impl<'a> Text<'a> {
 
 /// The length of the string or character that the text starts with.
 fn quoted(text: &str) -> Option<usize> {
-    if text.starts_with("'\"'") {
+    if let Some(rest) = text.strip_prefix("\"\"\"") {
+        return rest.find("\"\"\"").map(|end| end + 6);
+    }
+    if text.starts_with("'\"'") || text.starts_with("'#'") {
         return Some(3);
     }
     let mut is_escaped = false;

@@ -1,12 +1,13 @@
 //! Rewrites statements as a person would have them: without the temporaries and jumps that reducing left behind.
 
-use super::form::{Block, Expr, Head, Module, Op, Place, Statement, Var};
+use super::form::{Block, Expr, Head, INTEGER, Module, Op, Place, Statement, Ty, Var};
 use super::names::JOINT;
 use super::target::Machine;
 use super::walk::{
     any_statement, assigns, disturbs, each_block_mut, each_expr_mut, last, leaves, mentions, substitute,
 };
 use super::{idioms, usage};
+use crate::ir::IntOp;
 
 /// Each round settles one more link in a chain of temporaries that crosses blocks.
 const MOST_ROUNDS: usize = 12;
@@ -62,7 +63,9 @@ impl Tidier<'_> {
                 || self.propagate(block, at)
                 || self.store_directly(block, at)
                 || self.reuse(block, at)
-                || self.share(block, at);
+                || self.share(block, at)
+                || self.mask_at_once(block, at)
+                || self.name_counter(block, at);
             if leaves(&block[..block.len().min(at + 1)]) {
                 block.truncate(at + 1);
             }
@@ -77,6 +80,45 @@ impl Tidier<'_> {
     /// Whether it is the offset or end of a slice, or a member of a struct.
     fn is_part(&self, variable: Var) -> bool {
         self.module[variable].name.contains(JOINT) && !self.module[variable].ty.is_array()
+    }
+
+    /// `x *= y; x &= mask` becomes one statement, so that an unlimited `x` never holds the whole product.
+    fn mask_at_once(&self, block: &mut Block, at: usize) -> bool {
+        let [
+            Statement::Let(variable, Some(first)) | Statement::Assign(Expr { op: Op::Var(variable), .. }, first),
+            Statement::Assign(place, second),
+            ..,
+        ] = &mut block[at..]
+        else {
+            return false;
+        };
+        let reduces = second.mask_bits().is_some() || matches!(second.op, Op::Int(IntOp::Rem(..), _));
+        if place.op != Op::Var(*variable)
+            || place.ty != Ty::Int(INTEGER)
+            || !reduces
+            || second.operands[0].uncast().op != place.op
+            || second.operands[1].mentions(*variable)
+            || self.has_effects(first)
+        {
+            return false;
+        }
+        second.operands[0] = first.clone();
+        *first = Expr::new(second.op.clone(), second.operands.clone(), second.ty.clone());
+        block.remove(at + 1);
+        true
+    }
+
+    /// A loop whose nameless variable is only copied to a named one takes that name.
+    fn name_counter(&mut self, block: &mut Block, at: usize) -> bool {
+        let Statement::Loop(_, Head::Count(own, ..) | Head::Each(own, _), body) = &mut block[at] else { return false };
+        let Some(Statement::Let(named, Some(value))) = body.first().cloned() else { return false };
+        if !self.is_temporary(*own) || value.uncast().op != Op::Var(*own) || assigns(body, named) {
+            return false;
+        }
+        self.module[*own].name = self.module[named].name.clone();
+        body.remove(0);
+        substitute(body, named, &value);
+        true
     }
 
     /// Drops a nameless copy of an array if neither changes.
@@ -171,7 +213,7 @@ impl Tidier<'_> {
     }
 
     /// Moves a declaration without a value to the first store, or into the only block that uses it.
-    fn declare_late(&self, block: &mut Block, at: usize) -> bool {
+    fn declare_late(&mut self, block: &mut Block, at: usize) -> bool {
         let variable = match &block[at] {
             Statement::Let(variable, None) => *variable,
             Statement::Let(variable, Some(first)) if self.is_part(*variable) && first.value().is_some() => {
@@ -189,6 +231,18 @@ impl Tidier<'_> {
         let Some(first) = (at + 1..block.len()).find(|&index| uses(&block[index]) > 0) else { return false };
         let total = mentions(&block[first..], variable);
         let is_near = block[at + 1..first].iter().all(|between| matches!(between, Statement::Let(_, None)));
+        // A loop that uses the variable only for itself gets one of its own.
+        if let (Statement::Loop(..), [this, later @ ..]) = (&block[first], &block[first..])
+            && uses(this) < total
+            && is_stored_first(&block[first..=first], variable)
+            && is_stored_first(later, variable)
+        {
+            let twin = Var(self.module.variables.len());
+            self.module.variables.push(self.module[variable].clone());
+            substitute(&mut block[first..=first], variable, &self.module.read(twin));
+            block.insert(first, Statement::Let(twin, None));
+            return true;
+        }
         match &mut block[first] {
             Statement::Assign(place, value) if place.op == Op::Var(variable) => {
                 block[first] = Statement::Let(variable, Some(value.clone()));
@@ -229,7 +283,7 @@ impl Tidier<'_> {
     fn propagate(&mut self, block: &mut Block, at: usize) -> bool {
         let (Statement::Let(variable, Some(value)), later) = (&block[at], &block[at + 1..]) else { return false };
         let uses = |statement: &Statement| mentions(std::slice::from_ref(statement), *variable) > 0;
-        let is_simple = value.uncast().operands.is_empty() || value.uncast().op == Op::Length;
+        let is_simple = value.uncast().operands.is_empty() || self.module.is_steady_length(value);
         let is_ours = self.is_temporary(*variable) || self.is_part(*variable) && is_simple;
         let Some(end) = is_ours.then(|| later.iter().rposition(uses)).flatten() else { return false };
         let (own, inner) = later[end].parts();
@@ -270,7 +324,10 @@ impl Tidier<'_> {
                 substitute(&mut block[at..], temporary, &self.module.read(own));
             }
             user @ (Statement::Assign(..) | Statement::Return(_))
-                if ends_in_branch && user.parts().0.last().is_some_and(|value| is_read(value.uncast())) =>
+                if ends_in_branch
+                    && user.parts().0.last().is_some_and(|value| {
+                        is_read(value.bits_of(1)) && mentions(std::slice::from_ref(&user), temporary) == 1
+                    }) =>
             {
                 block.remove(end);
                 block.remove(at);
@@ -310,15 +367,18 @@ fn stores(statement: &Statement, variable: Var) -> bool {
     matches!(statement, Statement::Assign(place, value) if place.op == Op::Var(variable) && !value.mentions(variable))
 }
 
-/// Whether the block stores to the variable on every path before it reads it.
+/// Whether no read of the variable in the block can see a value from before it, or from an earlier round of a loop.
 fn is_stored_first(block: &[Statement], variable: Var) -> bool {
-    match block.iter().find(|statement| mentions(std::slice::from_ref(statement), variable) > 0) {
-        Some(Statement::If(condition, then, otherwise)) => {
-            !condition.mentions(variable) && is_stored_first(then, variable) && is_stored_first(otherwise, variable)
-        }
-        Some(statement) => stores(statement, variable),
-        None => leaves(block),
-    }
+    let Some(at) = block.iter().position(|statement| mentions(std::slice::from_ref(statement), variable) > 0) else {
+        return true;
+    };
+    let (own, inner) = block[at].parts();
+    let is_certain = |inner: &&Block| leaves(inner) || inner.iter().any(|statement| stores(statement, variable));
+    let is_settled = matches!(block[at], Statement::If(..)) && inner.iter().all(is_certain);
+    stores(&block[at], variable)
+        || !own.iter().any(|expr| expr.mentions(variable))
+            && inner.iter().all(|inner| is_stored_first(inner, variable))
+            && (is_settled || is_stored_first(&block[at + 1..], variable))
 }
 
 /// Whether every path through the block ends with a store to the variable, which is not mentioned otherwise.

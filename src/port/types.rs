@@ -28,12 +28,30 @@ pub fn with_bits(bits: u32) -> IntType {
 /// Returns the variables that now keep only the low bits of what they held.
 pub fn choose(module: &mut Module, machine: &Machine) -> FxHashSet<Var> {
     let (positions, demands, mut cut) = (positions(module, machine), demands(module), FxHashSet::default());
+    let entry = module.functions[module.entry].parameters.clone();
     for (index, variable) in module.variables.iter_mut().enumerate() {
         let Some(int) = variable.ty.element().int() else { continue };
-        let whole = holding(&variable.range, machine);
-        let low = demands.get(&Var(index)).map(|&bits| with_bits(bits)).filter(|_| variable.place == Place::Local);
+        let exact = [IntType::U8, IntType::U32, IntType::U64].into_iter().find(|ty| {
+            variable.range == Range::of(*ty) && (ty.bits > 8 || variable.ty.is_array() || variable.given.is_some())
+        });
+        let whole = exact.or(holding(&variable.range, machine));
+        let low = demands.get(&Var(index)).map(|&bits| with_bits(bits)).filter(|low| {
+            variable.place != Place::Global
+                && !variable.ty.is_array()
+                && (!entry.contains(&Var(index))
+                    || variable.given.as_ref().is_some_and(|given| given.fits(*low) && !variable.range.lies_in(given)))
+        });
         let chosen = match low {
             _ if int == machine.position() || positions.contains(&Var(index)) => machine.size,
+            // Without unsigned types, a narrow value is simpler in a wider variable than in the bits of its own width.
+            _ if !machine.has_unsigned
+                && !int.signed
+                && int.bits < 32
+                && variable.place == Place::Local
+                && !variable.ty.is_array() =>
+            {
+                IntType::I32
+            }
             _ if int != INTEGER => continue,
             Some(low)
                 if low.bits < whole.unwrap_or(INTEGER).bits
@@ -58,7 +76,10 @@ pub fn choose(module: &mut Module, machine: &Machine) -> FxHashSet<Var> {
         for (ty, range) in
             members.iter_mut().zip(&mut function.ranges).filter(|(ty, _)| *ty.element() == Ty::Int(INTEGER))
         {
-            *ty = ty.of(or_assumed(holding(range, machine), range, machine));
+            let exact = [IntType::U8, IntType::U32, IntType::U64]
+                .into_iter()
+                .find(|own| *range == Range::of(*own) && (ty.is_array() || own.bits > 8));
+            *ty = ty.of(or_assumed(exact.or(holding(range, machine)), range, machine));
         }
     }
     cut
@@ -137,7 +158,7 @@ fn positions(module: &Module, machine: &Machine) -> FxHashSet<Var> {
 
 /// How many low bits of each variable anything depends on. One that is needed whole has the bits of [`INTEGER`].
 fn demands(module: &Module) -> FxHashMap<Var, u32> {
-    fn demand(expr: &Expr, bits: u32, found: &mut FxHashMap<Var, u32>) {
+    fn demand(module: &Module, expr: &Expr, bits: u32, found: &mut FxHashMap<Var, u32>) {
         if let Some(variable) = expr.variable() {
             found.entry(variable).and_modify(|most| *most = bits.max(*most)).or_insert(bits);
         }
@@ -148,9 +169,16 @@ fn demands(module: &Module) -> FxHashMap<Var, u32> {
                 Op::Int(op, Overflow::Never | Overflow::Wrap) if keeps_low_bits(op) => own,
                 Op::Cast(Overflow::Never | Overflow::Wrap) => own,
                 Op::Select if index > 0 => bits,
+                Op::Call(callee)
+                    if let own = module.functions[callee].parameters[index]
+                        && module[own].ty == Ty::Int(INTEGER)
+                        && callee != module.entry =>
+                {
+                    found.get(&own).copied().unwrap_or(0)
+                }
                 _ => INTEGER.bits,
             };
-            demand(operand, bits, found);
+            demand(module, operand, bits, found);
         }
     }
     let mut found = FxHashMap::default();
@@ -159,15 +187,15 @@ fn demands(module: &Module) -> FxHashMap<Var, u32> {
         for function in &module.functions {
             each_statement(&function.body, &mut |statement| match statement {
                 Statement::Let(own, Some(value)) | Statement::Assign(Expr { op: Op::Var(own), .. }, value)
-                    if module[*own].ty == Ty::Int(INTEGER) && module[*own].place == Place::Local =>
+                    if module[*own].ty == Ty::Int(INTEGER) && module[*own].place != Place::Global =>
                 {
-                    demand(value, found.get(own).copied().unwrap_or(0), &mut found)
+                    demand(module, value, found.get(own).copied().unwrap_or(0), &mut found)
                 }
                 _ => {
                     if !matches!(statement, Statement::Let(..)) {
                         found.extend(statement.declared().iter().map(|&own| (own, INTEGER.bits)));
                     }
-                    statement.parts().0.into_iter().for_each(|expr| demand(expr, INTEGER.bits, &mut found))
+                    statement.parts().0.into_iter().for_each(|expr| demand(module, expr, INTEGER.bits, &mut found))
                 }
             });
         }

@@ -127,10 +127,11 @@ pub fn disturbs(module: &Module, block: &[Statement], expr: &Expr) -> bool {
     each_statement(block, &mut |statement| {
         changes_shared |= matches!(statement, Statement::Assign(place, _) if place.root().is_some_and(is_shared));
     });
-    fn reads(expr: &Expr, test: &impl Fn(&Expr) -> bool) -> bool {
-        expr.op != Op::Length && (test(expr) || expr.operands.iter().any(|operand| reads(operand, test)))
+    fn reads(module: &Module, expr: &Expr, test: &impl Fn(&Expr) -> bool) -> bool {
+        !module.is_steady_length(expr)
+            && (test(expr) || expr.operands.iter().any(|operand| reads(module, operand, test)))
     }
-    reads(expr, &|part| match part.op {
+    reads(module, expr, &|part| match part.op {
         Op::Var(variable) if module[variable].place == Place::Local && part.ty.is_array() => {
             changes_shared && is_exposed(block, variable)
         }

@@ -169,6 +169,10 @@ pub trait Writer {
         }
     }
 
+    fn push(&self, array: &Expr, value: &Expr) -> String {
+        self.expr(array).method("push", [self.stored(value)]).to_string()
+    }
+
     /// A call, or an expression that is there because it may trap.
     fn evaluation(&self, value: &Expr) -> String {
         self.expr(value).to_string()
@@ -249,6 +253,13 @@ pub trait Writer {
             Statement::If(condition, then, otherwise) => return self.branch(page, condition, then, otherwise),
             Statement::Loop(label, head, body) => return self.repeat(page, *label, head, body),
             Statement::Let(variable, value) => self.declaration(*variable, value.as_ref()),
+            Statement::Assign(place, value)
+                if place.op == Op::Index
+                    && place.operands[1].uncast().op == Op::Length
+                    && place.root().is_some_and(|array| self.module()[array].grows) =>
+            {
+                self.push(&place.operands[0], value)
+            }
             Statement::Assign(place, value) => self.assignment(place, value),
             Statement::Unpack(variables, call) => self.unpack(variables, call),
             Statement::Evaluate(value) => self.evaluation(value),

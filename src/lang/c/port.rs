@@ -62,7 +62,7 @@ const CPP_HEADERS: &[(&str, &str)] = &[
 
 impl Printer for C {
     fn machine(&self) -> &Machine {
-        if self.is_cpp { &MACHINE } else { &Machine { has_lengths: false, ..MACHINE } }
+        if self.is_cpp { &Machine { has_push: true, ..MACHINE } } else { &Machine { has_lengths: false, ..MACHINE } }
     }
 
     fn naming(&self) -> &Naming {
@@ -376,6 +376,10 @@ impl Writer for Text<'_> {
 
     fn evaluation(&self, value: &Expr) -> String {
         if matches!(value.op, Op::Call(_)) { self.expr(value) } else { self.expr(value).prefixed("(void)") }.to_string()
+    }
+
+    fn push(&self, array: &Expr, value: &Expr) -> String {
+        format!("{}.push_back({})", self.expr(array), self.stored(value))
     }
 
     fn trap(&self, message: &str) -> String {

@@ -73,7 +73,7 @@ func expectPanic(t *testing.T, call func()) {
 
 impl Printer for Go {
     fn machine(&self) -> &Machine {
-        &Machine { has_select: false, count: INT, ..Machine::USUAL }
+        &Machine { has_select: false, has_push: true, count: INT, ..Machine::USUAL }
     }
 
     fn naming(&self) -> &Naming {
@@ -377,6 +377,10 @@ impl Writer for Text<'_> {
 
     fn evaluation(&self, value: &Expr) -> String {
         format!("{}{}", if matches!(value.op, Op::Call(_)) { "" } else { "_ = " }, self.expr(value))
+    }
+
+    fn push(&self, array: &Expr, value: &Expr) -> String {
+        format!("{0} = append({0}, {1})", self.expr(array), self.at(value, 2))
     }
 
     fn trap(&self, message: &str) -> String {

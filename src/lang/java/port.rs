@@ -18,7 +18,7 @@ const NAMING: Naming = Naming {
     reserved: "abstract assert boolean break byte case catch char class const continue default do double else enum \
                extends false final finally float for goto if implements import instanceof int interface long native \
                new null package private protected public record return short static strictfp super switch \
-               synchronized this throw throws transient true try var void volatile while yield Integer Long Math \
+               synchronized this throw throws transient true try var void volatile while yield java Integer Long Math \
                | clone equals finalize getClass hashCode notify notifyAll toString wait Object RuntimeException String",
     case: names::Case::Camel,
     has_underscore: true,
@@ -29,6 +29,7 @@ impl Printer for Java {
         &Machine {
             narrowest_arithmetic: 32,
             has_unsigned: false,
+            has_push: true,
             size: IntType::I32,
             count: IntType::I32,
             ..Machine::USUAL
@@ -278,6 +279,17 @@ impl Text<'_> {
     }
 
     fn cast(&self, value: &Expr, to: IntType) -> Code {
+        if let (Op::Cast(_), IntType { signed: false, bits: ..32, .. }) = (&value.op, value.int())
+            && to == value.operands[0].int()
+            && to.bits >= 32
+        {
+            let whole = &value.operands[0];
+            return if whole.range.fits(value.int()) {
+                self.expr(whole)
+            } else {
+                self.expr(&whole.masked(value.int().max()))
+            };
+        }
         let (from, code) = (value.int(), self.written(value, true));
         let cast = |code: Code| code.prefixed(&format!("({}) ", primitive(to)));
         match (from.bits, to.bits) {
@@ -329,6 +341,13 @@ impl Writer for Text<'_> {
             (_, Ty::Bool) => format!("Long.signum({} ? 1 : 0)", self.expr(value)),
             _ => format!("Long.signum({})", self.expr(value)),
         }
+    }
+
+    fn push(&self, array: &Expr, value: &Expr) -> String {
+        let (name, value) = (self.expr(array), self.stored(value).to_string());
+        // The value is worked out after the array has grown.
+        let value = value.replace(&format!("{name}.length"), &format!("({name}.length - 1)"));
+        format!("{name} = java.util.Arrays.copyOf({name}, {name}.length + 1);\n{name}[{name}.length - 1] = {value}")
     }
 
     fn trap(&self, message: &str) -> String {

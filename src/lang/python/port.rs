@@ -27,7 +27,7 @@ const NUMERALS: Numerals = Numerals { is_upper_case: true, ..Numerals::USUAL };
 
 impl Printer for Python {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::Unlimited, bounds: Bounds::CheckedAbove, ..Machine::USUAL }
+        &Machine { widths: Widths::Unlimited, bounds: Bounds::CheckedAbove, has_push: true, ..Machine::USUAL }
     }
 
     fn naming(&self) -> &Naming {
@@ -125,6 +125,7 @@ impl Text<'_> {
             Op::Copy => Code::call(ty.split('[').next().unwrap_or_default(), [self.expr(&value.operands[0])]),
             _ if !ty.starts_with("byte") => self.expr(value),
             Op::Fill if value.operands[0].is(0) => Code::call(ty, [self.expr(&value.operands[1])]),
+            Op::List if value.operands.is_empty() => Code::atom(format!("{ty}()")),
             Op::Fill | Op::List => Code::call(ty, [self.expr(value)]),
             _ => self.expr(value),
         }
@@ -229,6 +230,10 @@ impl Writer for Text<'_> {
 
     fn result(&self, value: &Expr) -> String {
         format!("return {}", if value.op == Op::Tuple { self.common(value) } else { self.expr(value) })
+    }
+
+    fn push(&self, array: &Expr, value: &Expr) -> String {
+        format!("{}.append({})", self.expr(array), self.expr(value))
     }
 
     fn trap(&self, message: &str) -> String {

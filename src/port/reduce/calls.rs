@@ -1,10 +1,11 @@
 //! Functions and calls. The user's functions stay functions; a language's library is inlined.
 
+use super::untyped::{NUMBER, is_number, widest};
 use super::values::{Value, View, is_alias};
-use super::{Frame, Part, Reducer, cannot, code_unit};
+use super::{Frame, Part, Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{self, ExprKind, Form, FunctionId, LocalId, Role, Type};
-use crate::port::form::{Expr, Function, Op, Place, Statement, Ty, Var};
+use crate::ir::{self, ClassId, ExprKind, Form, FunctionId, Kind, LocalId, Role, Type};
+use crate::port::form::{Expr, Function, INTEGER, Op, Place, Statement, Ty, Var};
 use crate::port::range::Range;
 use crate::port::walk::{any_statement, each_expr, leaves};
 use crate::source::Span;
@@ -17,8 +18,10 @@ pub enum Passing {
     Returned,
     /// The length of the array before it.
     Length,
-    /// Text, as an array of these units.
-    Units(ir::IntType),
+    /// For a parameter that has no type of its own, or that takes text.
+    As(Ty, Option<ClassId>),
+    /// It gets none.
+    Absent(Kind),
 }
 
 const DEEPEST_INLINING: usize = 32;
@@ -32,25 +35,70 @@ impl Reducer<'_> {
                 cannot(program[id].span, "a method of an object").help("a function or static method can be ported")
             );
         }
-        // Some front ends reach the function through a wrapper that only passes the arguments on.
-        if let ExprKind::Call(inner, arguments) = &program[id].body.kind
-            && program[*inner].span == program[id].span
-            && arguments.len() == entry.parameters.len()
-            && arguments.iter().all(|argument| matches!(argument.kind, ExprKind::Local(_)))
-        {
-            id = *inner;
+        if let Some(inner) = self.wrapped(&program[id].body, program[id].span)? {
+            id = inner;
         }
-        let passing =
-            |parameter: &ir::Parameter| match (parameter.role, parameter.class.map(|class| program[class].form)) {
-                (Role::Length, _) => Ok(Passing::Length),
-                (Role::Terminated, _) => Err(cannot(program[id].span, "text that ends with a zero")
-                    .help("a pointer with a length can be ported")),
-                (_, Some(Form::Text(encoding))) => Ok(Passing::Units(code_unit(encoding))),
-                _ => Ok(Passing::Plain),
-            };
-        let passing = entry.parameters.iter().map(passing).collect::<Result<_>>()?;
+        let (mut inputs, mut passing) = (self.inputs.iter(), Vec::new());
+        for (number, declared) in program[id].parameters().iter().enumerate() {
+            let parameter = entry.parameters.get(number);
+            let is_length = parameter.is_some_and(|parameter| parameter.role == Role::Length);
+            passing.push(match (parameter, if is_length { None } else { inputs.next() }) {
+                _ if is_length => Passing::Length,
+                (Some(parameter), Some(_)) => self.passing(parameter, declared)?,
+                _ => Passing::Absent(self.absent()),
+            });
+        }
         self.module.entry = self.port_function(id, passing)?;
         Ok(())
+    }
+
+    /// Some front ends reach the function through a wrapper that only passes the arguments on.
+    fn wrapped(&mut self, body: &ir::Expr, span: Span) -> Result<Option<FunctionId>> {
+        let program = &self.loaded.program;
+        let passes_on = |arguments: &[ir::Expr]| {
+            let is_plain = |argument: &ir::Expr| {
+                matches!(argument.kind, ExprKind::Local(_)) || argument.known == Some(ir::Scalar::Unit)
+            };
+            arguments.iter().all(is_plain) && arguments.len() >= self.loaded.entry.parameters.len()
+        };
+        Ok(match &body.kind {
+            ExprKind::Call(inner, arguments) if program[*inner].span == span && passes_on(arguments) => Some(*inner),
+            ExprKind::Call(inner, arguments) if &*program[*inner].name == "plain_form" => {
+                self.wrapped(&arguments[0], span)?
+            }
+            ExprKind::CallValue { callee, arguments, .. } if callee.span == span && passes_on(arguments) => {
+                match self.value(callee)? {
+                    Value::Closure(function, _) => Some(function),
+                    _ => None,
+                }
+            }
+            _ => None,
+        })
+    }
+
+    /// What a parameter that is left out holds.
+    fn absent(&self) -> Kind {
+        if matches!(self.loaded.language.info().id, "js" | "ts") { Kind::Unit } else { Kind::Unset }
+    }
+
+    fn passing(&self, parameter: &ir::Parameter, declared: &ir::Local) -> Result<Passing> {
+        let is_text = parameter.class.is_some_and(|class| matches!(self.loaded.program[class].form, Form::Text(_)));
+        Ok(match self.ty(&parameter.ty, declared.span) {
+            _ if parameter.role == Role::Terminated => {
+                return Err(
+                    cannot(declared.span, "text that ends with a zero").help("a pointer with a length can be ported")
+                );
+            }
+            _ if declared.ty != Type::Any && !is_text => Passing::Plain,
+            Ok(scalar) if !scalar.is_array() => Passing::As(scalar, None),
+            ty => {
+                let sample = ty.ok().map(|ty| ty.element().clone());
+                Passing::As(
+                    Ty::Array(Box::new(self.cell_type(parameter.class, sample.as_ref())), None),
+                    parameter.class,
+                )
+            }
+        })
     }
 
     fn port_function(&mut self, id: FunctionId, passing: Vec<Passing>) -> Result<usize> {
@@ -59,9 +107,13 @@ impl Reducer<'_> {
         if index_before != index {
             return Ok(index_before);
         }
-        let name = source.name.rsplit(['.', ':']).next().unwrap_or_default().to_owned();
-        self.module.functions.push(Function { name, comments: self.text.above(source.span), ..Function::default() });
-        let outer = std::mem::replace(&mut self.frame, Frame::new(id, source, 0));
+        let (name, span) = self.names.get(&id).map_or((&source.name, source.span), |&global| {
+            (&self.loaded.program[global].name, self.loaded.program[global].span)
+        });
+        let name = name.rsplit(['.', ':']).next().unwrap_or_default().to_owned();
+        self.module.functions.push(Function { name, comments: self.text.of_function(span), ..Function::default() });
+        let outer = std::mem::replace(&mut self.frame, Frame { index, ..Frame::new(id, source, 0) });
+        self.frame.locals.extend(source.captures.iter().map(|&itself| (itself, Value::Closure(id, Vec::new()))));
         let body = self.nested(|this| {
             this.signature(index, &passing)?;
             this.leave(&source.body)
@@ -101,14 +153,22 @@ impl Reducer<'_> {
             self.parameter(LocalId(number as u32), passing, index == 0, &mut parameters)
                 .map_err(|failure| failure.at(declared.span))?;
         }
-        let mut results = match self.ty(&source.result, source.span)? {
-            Ty::Unit => Vec::new(),
-            Ty::Tuple(members) => members,
-            only => vec![only],
-        };
+        // An untyped function's first `return` tells its result.
+        let mut results =
+            match if source.result == Type::Any { Ty::Unit } else { self.ty(&source.result, source.span)? } {
+                Ty::Unit => Vec::new(),
+                Ty::Tuple(members) => members,
+                only => vec![only],
+            };
         results.extend(self.frame.returned.iter().map(|&variable| self.module[variable].ty.clone()));
         if results.len() > 1 && results.iter().any(|ty| !matches!(ty, Ty::Int(_) | Ty::Bool)) {
             return Err(cannot(source.span, "a tuple of anything but integers and booleans"));
+        }
+        for (&parameter, values) in parameters.iter().zip(self.inputs).filter(|_| index == 0) {
+            let variable = &mut self.module[parameter];
+            if let Some((_, range)) = values.numbers.as_ref().filter(|_| variable.range.is_endless()) {
+                variable.given = Some(Range::new(range.start().clone(), range.end().clone()));
+            }
         }
         let is_shared = parameters.iter().any(|&parameter| self.module[parameter].ty.is_array());
         let function = &mut self.module.functions[index];
@@ -128,7 +188,13 @@ impl Reducer<'_> {
     ) -> Result<()> {
         let ir::Local { name, ty: source_type, span } = &self.function()[local];
         let ty = match passing {
-            Passing::Units(unit) => Ty::Array(Box::new(Ty::Int(*unit)), None),
+            Passing::As(ty, _) => ty.clone(),
+            Passing::Absent(kind) => {
+                self.frame
+                    .locals
+                    .insert(local, if *kind == Kind::Unit { Value::Nothing } else { Value::Missing(*kind) });
+                return Ok(());
+            }
             _ => self.ty(source_type, *span)?,
         };
         if let (Passing::Length, Some(&array), Ty::Int(int)) = (passing, parameters.last(), &ty) {
@@ -156,6 +222,9 @@ impl Reducer<'_> {
                 let offset = offset.unwrap_or(self.position(0));
                 let fixed = length.map(|length| self.moved(ir::IntOp::Add, offset.clone(), self.position(length)));
                 let view = View { array, offset, end: end.or(fixed) };
+                if let Passing::As(_, Some(class)) = passing {
+                    self.classes.insert(array, *class);
+                }
                 if is_entry || source_type.is_aggregate() {
                     return self.bind(local, view.into(), *span);
                 }
@@ -170,22 +239,49 @@ impl Reducer<'_> {
     }
 
     pub(super) fn return_value(&mut self, value: Value, span: Span) -> Result<()> {
+        let is_untyped = self.function().result == Type::Any;
+        // A short list that is written where it is returned stands for a tuple.
+        let is_short = matches!(&value, Value::Object(_, cells) if (2..=8).contains(&cells.len()));
+        let value = if self.is_list(&value) && !is_short { self.array(value, span)?.into() } else { value };
         let mut members = match value {
-            Value::Nothing if self.function().result != Type::Unit => {
+            Value::Nothing
+                if self.module.functions[self.frame.index].result != Ty::Unit && self.frame.returned.is_empty() =>
+            {
                 self.emit(Statement::Trap("no result".into()));
                 return Ok(());
             }
             Value::Nothing => Vec::new(),
             Value::Scalar(expr) => vec![expr],
-            Value::Group(members) => members.into_iter().map(|member| member.scalar(span)).collect::<Result<_>>()?,
+            Value::Group(members) | Value::Object(_, members) => {
+                members.into_iter().map(|member| member.scalar(span)).collect::<Result<_>>()?
+            }
             Value::View(view)
                 if self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none() =>
             {
                 vec![self.module.read(view.array)]
             }
             Value::View(_) => return Err(cannot(span, "a result that refers into another array")),
+            other => vec![other.scalar(span)?],
         };
         members.extend(self.frame.returned.iter().map(|&variable| self.module.read(variable)));
+        let function = &mut self.module.functions[self.frame.index];
+        if is_untyped && function.result == Ty::Unit && !members.is_empty() {
+            let mut types: Vec<Ty> = members
+                .iter()
+                .map(|member| if member.ty.is_array() { member.ty.clone() } else { widest(&member.ty) })
+                .collect();
+            function.ranges = types.iter().map(Range::of_type).collect();
+            function.result = if types.len() > 1 { Ty::Tuple(types) } else { types.remove(0) };
+            self.results.extend(
+                members[0]
+                    .variable()
+                    .and_then(|array| self.classes.get(&array))
+                    .map(|class| (self.frame.index, *class)),
+            );
+        }
+        if function.result.members().len() != members.len().max(1) {
+            return Err(cannot(span, "a function whose results differ in shape"));
+        }
         let ty = Ty::Tuple(members.iter().map(|member| member.ty.clone()).collect());
         self.emit(Statement::Return(if members.len() > 1 {
             Some(Expr::new(Op::Tuple, members, ty))
@@ -195,34 +291,61 @@ impl Reducer<'_> {
         Ok(())
     }
 
-    pub(super) fn call(&mut self, id: FunctionId, arguments: &[ir::Expr], span: Span) -> Result<Value> {
+    pub(super) fn call(&mut self, id: FunctionId, mut values: Vec<Value>, span: Span) -> Result<Value> {
         let callee = &self.loaded.program[id];
-        let values = self.in_order(&arguments.iter().take(callee.parameter_count).collect::<Vec<_>>())?;
-        let is_plain = |ty: &Type| self.ty(ty, span).is_ok();
-        let has_groups = values.iter().any(|value| matches!(value, Value::Group(_) | Value::Nothing));
-        let returns_pointer = matches!(callee.result, Type::Pointer(_));
+        if leaves(&self.out) {
+            return Ok(Value::Nothing);
+        }
         if callee.span.is_none()
-            || has_groups
-            || returns_pointer
-            || !is_plain(&callee.result)
-            || values.len() < callee.parameter_count
+            && let Some(value) = self.known_function(&callee.name, &values, span)?
         {
-            return self.inline(id, values, span);
+            return Ok(value);
+        }
+        values.resize(callee.parameter_count, Value::Missing(Kind::Unset));
+        let is_passed = |(value, declared): (&Value, &ir::Local)| match value {
+            Value::Scalar(_) | Value::View(_) => true,
+            Value::Nothing | Value::Missing(_) => declared.ty == Type::Any,
+            _ => self.is_list(value),
+        };
+        let is_returned = callee.result == Type::Any
+            || self.ty(&callee.result, span).is_ok() && !matches!(callee.result, Type::Pointer(_));
+        if callee.span.is_none() || !is_returned || !values.iter().zip(callee.parameters()).all(is_passed) {
+            return self.inline(id, values, Vec::new(), span);
         }
         let (mut passing, mut operands, mut returned) = (Vec::new(), Vec::new(), Vec::new());
         for (number, (value, declared)) in values.into_iter().zip(callee.parameters()).enumerate() {
-            passing.push(if is_alias(&value, &declared.ty) { Passing::Returned } else { Passing::Plain });
-            if let Value::View(view) = value {
-                self.pass_view(*view, (id, LocalId(number as u32)), &declared.ty, &mut operands);
-                continue;
+            let value = if self.is_list(&value) { self.array(value, span)?.into() } else { value };
+            let is_untyped = self.ty(&declared.ty, span).is_err();
+            passing.push(match &value {
+                _ if is_alias(&value, &declared.ty) => Passing::Returned,
+                Value::Scalar(expr) if is_untyped => Passing::As(widest(&expr.ty), None),
+                Value::View(view) if is_untyped => {
+                    Passing::As(widest(&self.module[view.array].ty), self.classes.get(&view.array).copied())
+                }
+                Value::Nothing => Passing::Absent(Kind::Unit),
+                Value::Missing(kind) => Passing::Absent(*kind),
+                _ => Passing::Plain,
+            });
+            match value {
+                Value::View(view) => self.pass_view(*view, (id, LocalId(number as u32)), &declared.ty, &mut operands),
+                Value::Scalar(expr) => operands.push(expr),
+                _ => {}
             }
-            operands.push(value.scalar(span)?);
             returned.extend(operands.last().filter(|_| passing[number] == Passing::Returned).cloned());
         }
         let index = self.port_function(id, passing)?;
-        let function = &self.module.functions[index];
+        let function = &mut self.module.functions[index];
         if function.parameters.len() != operands.len() {
             return Err(cannot(span, "this call"));
+        }
+        // A recursive call before any `return` is taken to give what it takes.
+        if callee.result == Type::Any
+            && function.result == Ty::Unit
+            && function.body.is_empty()
+            && self.frame.index == index
+        {
+            function.result = Ty::Int(if operands.iter().any(|own| is_number(&own.ty)) { NUMBER } else { INTEGER });
+            function.ranges = vec![Range::of(INTEGER)];
         }
         let (result, has_effects) = (function.result.clone(), function.has_effects);
         for (parameter, argument) in function.parameters.clone().into_iter().zip(&operands) {
@@ -237,17 +360,17 @@ impl Reducer<'_> {
 
     fn pass_view(&mut self, view: View, (function, local): (FunctionId, LocalId), ty: &Type, operands: &mut Vec<Expr>) {
         if !view.offset.is(0) {
-            self.needs.insert((function, local, Part::Offset));
+            self.needs.parts.insert((function, local, Part::Offset));
         }
-        if view.end.is_some() && matches!(ty, Type::Slice(_)) {
-            self.needs.insert((function, local, Part::End));
+        if view.end.is_some() && matches!(ty, Type::Slice(_) | Type::Any) {
+            self.needs.parts.insert((function, local, Part::End));
         }
         operands.push(self.module.read(view.array));
         let parts = [(Part::Offset, view.offset.clone()), (Part::End, self.end(&view))];
         operands.extend(
             parts
                 .into_iter()
-                .filter(|(part, _)| self.needs.contains(&(function, local, *part)))
+                .filter(|(part, _)| self.needs.parts.contains(&(function, local, *part)))
                 .map(|(_, value)| value),
         );
     }
@@ -259,7 +382,10 @@ impl Reducer<'_> {
                 self.emit(Statement::Evaluate(call));
                 return Value::Nothing;
             }
-            Ty::Array(..) => return self.new_array(call),
+            Ty::Array(..) => {
+                let class = if let Op::Call(callee) = call.op { self.results.get(&callee).copied() } else { None };
+                return self.new_array(call, class);
+            }
             Ty::Tuple(types) => {
                 let variables: Vec<Var> =
                     types.into_iter().map(|ty| self.module.declare("", ty, Place::Local)).collect();
@@ -273,16 +399,27 @@ impl Reducer<'_> {
         returned.into_iter().zip(new_values).for_each(|(place, value)| self.assign(place, value));
         match result {
             Type::Tuple(_) => Value::Group(members.into_iter().map(Value::Scalar).collect()),
+            _ if members.len() > 1 => {
+                Value::Object(self.tuple_class(), members.into_iter().map(Value::Scalar).collect())
+            }
             _ => members.pop().map_or(Value::Nothing, Value::Scalar),
         }
     }
 
-    fn inline(&mut self, id: FunctionId, arguments: Vec<Value>, span: Span) -> Result<Value> {
+    pub(super) fn inline(
+        &mut self,
+        id: FunctionId,
+        arguments: Vec<Value>,
+        shared: Vec<Value>,
+        span: Span,
+    ) -> Result<Value> {
         if self.frame.depth > DEEPEST_INLINING || self.module.variables.len() > super::MOST_VARIABLES {
             return Err(cannot(span, "a call that unfolds into so much code"));
         }
         let (callee, at) = (&self.loaded.program[id], self.out.len());
-        let frame = Frame::new(id, callee, self.frame.depth + 1);
+        let mut frame = Frame { index: self.frame.index, ..Frame::new(id, callee, self.frame.depth + 1) };
+        frame.branches = if self.function().span.is_none() { self.frame.branches } else { self.branches };
+        frame.locals.extend(callee.captures.iter().copied().zip(shared));
         let outer = std::mem::replace(&mut self.frame, frame);
         let result = self.inlined_body(callee, arguments, span);
         let frame = std::mem::replace(&mut self.frame, outer);
@@ -293,10 +430,12 @@ impl Reducer<'_> {
     fn inlined_body(&mut self, callee: &ir::Function, arguments: Vec<Value>, span: Span) -> Result<Value> {
         let lends_variables =
             arguments.iter().zip(callee.parameters()).any(|(value, declared)| is_alias(value, &declared.ty));
-        for (number, mut value) in arguments.into_iter().enumerate() {
+        for (number, mut value) in arguments.into_iter().take(callee.parameter_count).enumerate() {
             let local = LocalId(number as u32);
-            let is_simple = |expr: &&mut Expr| expr.uncast().operands.is_empty() || expr.uncast().op == Op::Length;
+            let is_simple = |expr: &&mut Expr| expr.uncast().operands.is_empty() || self.module.is_steady_length(expr);
+            let is_list = self.is_list(&value) && !callee.span.is_none();
             if !lends_variables
+                && !is_list
                 && !self.frame.changed.contains(&local)
                 && value.exprs().iter().all(is_simple)
                 && !callee[local].ty.is_aggregate()
@@ -311,8 +450,9 @@ impl Reducer<'_> {
         if !returns {
             return self.value(&callee.body);
         }
-        self.capture(|this, sink| {
+        self.capture(1, |this, sink| {
             let label = this.label();
+            this.frame.branches += 1;
             this.frame.exit = Some((label, sink));
             let (mut body, ()) = this.nested(|this| this.leave(&callee.body))?;
             if body.pop_if(|last| *last == Statement::Break(label)).is_none() && !leaves(&body) {

@@ -1,14 +1,16 @@
 //! Literals, named constants, tables and other globals.
 
+use super::untyped::NUMBER;
 use super::values::Value;
 use super::{Reducer, cannot};
 use crate::failure::Result;
 use crate::flat::Code;
-use crate::ir::{self, Datum, ExprKind, GlobalId, IntOp, IntType, Scalar, Startup};
+use crate::ir::{self, ClassId, Datum, ExprKind, GlobalId, IntOp, IntType, Scalar, Startup};
 use crate::port::form::{Expr, Global, INTEGER, Op, Place, Radix, Ty, Var};
 use crate::port::text::{is_letter, radix};
 use crate::run::Machine;
 use crate::source::Span;
+use dashu_int::IBig;
 
 impl Reducer<'_> {
     /// The expression as a literal or a named constant, if it is one.
@@ -16,10 +18,12 @@ impl Reducer<'_> {
         let value = match &expr.known {
             Some(Scalar::Unit) => return Ok(Some(Value::Nothing)),
             Some(Scalar::Bool(value)) => return Ok(Some(Value::Scalar(Expr::bool(*value)))),
-            Some(Scalar::Int(value)) => value,
+            Some(Scalar::Int(value)) => value.clone(),
+            Some(Scalar::Float(value)) if let Some(whole) = whole(*value) => whole,
             _ => return Ok(None),
         };
-        let ty = expr.ty.as_int().map_or(INTEGER, |int| int.named(""));
+        let unlimited = if matches!(expr.known, Some(Scalar::Float(_))) { NUMBER } else { INTEGER };
+        let ty = expr.ty.as_int().map_or(unlimited, |int| int.named(""));
         let literal = Expr::literal(value.clone(), self.radix_of(expr), ty);
         if let Some(named) = self.macro_of(expr.span, &literal) {
             return Ok(Some(Value::Scalar(named.cast(ty))));
@@ -29,13 +33,24 @@ impl Reducer<'_> {
         if matches!(
             expr.kind,
             ExprKind::Global(_)
-                | ExprKind::Operate { operation: ir::Operation { op: ir::Op::Int(_) | ir::Op::Convert, .. }, .. }
+                | ExprKind::Operate {
+                    operation: ir::Operation {
+                        op: ir::Op::Int(_)
+                            | ir::Op::Convert
+                            | ir::Op::Float(..)
+                            | ir::Op::Truncate
+                            | ir::Op::ToFloat(_),
+                        ..
+                    },
+                    ..
+                }
         ) {
             let mut is_whole = true;
             expr.walk(&mut |part| {
                 has_names |= matches!(part.kind, ExprKind::Global(_))
                     || part.span != expr.span && self.macro_name(part.span).is_some();
-                is_whole &= part.known_int().is_some();
+                is_whole &= matches!(part.known, Some(Scalar::Int(_)))
+                    || matches!(part.known, Some(Scalar::Float(own)) if whole(own).is_some());
             });
             has_names &= is_whole;
         }
@@ -49,7 +64,8 @@ impl Reducer<'_> {
                 found = radix(self.loaded.sources.text(part.span)).unwrap_or(found)
             }
             ExprKind::Operate { operation, .. } => {
-                if matches!(operation.op, ir::Op::Int(IntOp::Shl(_) | IntOp::ShrLogical(..) | IntOp::Not)) {
+                if matches!(operation.op, ir::Op::Int(IntOp::Shl(_) | IntOp::ShrLogical(..) | IntOp::Not | IntOp::Pow))
+                {
                     found = Radix::Hex(1);
                 }
             }
@@ -107,7 +123,7 @@ impl Reducer<'_> {
     fn add_global(&mut self, name: &str, value: Expr, span: Span, is_constant: bool) -> Var {
         let variable = self.module.declare(name, value.ty.clone(), Place::Global);
         self.module[variable].is_written = !is_constant;
-        if is_constant {
+        if is_constant && !value.ty.is_array() {
             self.module[variable].range = value.range.clone();
         }
         self.positions.insert(variable, span);
@@ -117,12 +133,19 @@ impl Reducer<'_> {
 
     pub(super) fn global(&mut self, id: GlobalId, span: Span) -> Result<Value> {
         let global = &self.loaded.program[id];
+        if let Some(function) = self.function_in(id) {
+            if let Value::Closure(function, _) = function {
+                self.names.insert(function, id);
+            }
+            return Ok(function);
+        }
         if !self.globals.contains_key(&id) {
-            let ty = self.ty(&global.ty, span)?;
-            let value = self.first_value(id, &ty).map_err(|failure| failure.at(span))?;
+            let (value, class) = self.first_value(id).map_err(|failure| failure.at(span))?;
+            let ty = value.ty.clone();
             let name = global.name.rsplit(['.', ':']).next().unwrap_or_default();
             let variable = self.add_global(name, value, global.span, ty.is_array() || !self.is_stored_to(id));
             self.globals.insert(id, variable);
+            self.classes.extend(class.map(|class| (variable, class)));
         }
         let read = self.module.read(self.globals[&id]);
         Ok(if read.ty.is_array() { self.whole(self.globals[&id]).into() } else { Value::Scalar(read) })
@@ -145,15 +168,24 @@ impl Reducer<'_> {
     }
 
     /// What a global holds once the program has started, in the radix of its initializer.
-    fn first_value(&self, id: GlobalId, ty: &Ty) -> Result<Expr> {
+    fn first_value(&self, id: GlobalId) -> Result<(Expr, Option<ClassId>)> {
         let program = &self.loaded.program;
         let initializer = program.startup.iter().find_map(|startup| match startup {
             Startup::Initialize(global, function) if *global == id => Some(&program[*function].body),
             _ => None,
         });
+        let mut stored = None;
+        for Startup::Initialize(_, run) | Startup::Run(run) in &program.startup {
+            program[*run].body.walk(&mut |expr| match &expr.kind {
+                ExprKind::Assign { place, value, .. } if matches!(place.kind, ExprKind::Global(own) if own == id) => {
+                    stored = Some(&**value)
+                }
+                _ => {}
+            });
+        }
         let declared = || self.text.definition(&program[id].name).and_then(|(_, line)| radix(line.split_once('=')?.1));
         let mut written = Vec::new();
-        match initializer {
+        match initializer.or(stored) {
             Some(only) if only.known.is_some() => written.push(
                 Some(self.radix_of(only))
                     .filter(|own| *own != Radix::Decimal)
@@ -170,20 +202,53 @@ impl Reducer<'_> {
         let code = Code::reached_from(program, self.loaded.entry.function);
         let mut machine = Machine::new(program, &code, self.limits);
         machine.start()?;
-        literal(&machine.export(machine.global(id))?, ty, &written)
+        let datum = machine.export(machine.global(id))?;
+        let class = match &datum {
+            Datum::List(Some(name), _) => program.classes.iter().position(|class| class.name == *name),
+            Datum::Tuple(_) => self.tuple_class().map(|class| class.0 as usize),
+            Datum::Text(encoding, _) => {
+                program.classes.iter().position(|class| class.form == ir::Form::Text(*encoding))
+            }
+            _ => None,
+        };
+        let class = class.map(|index| ClassId(index as u32));
+        let ty = match (self.ty(&program[id].ty, Span::NONE), &datum) {
+            (Ok(ty), _) => ty,
+            (_, Datum::Scalar(_)) => kind_of(&datum),
+            (_, Datum::List(_, cells) | Datum::Tuple(cells)) => {
+                Ty::Array(Box::new(self.cell_type(class, cells.first().map(kind_of).as_ref())), None)
+            }
+            _ => Ty::Array(Box::new(self.cell_type(class, None)), None),
+        };
+        Ok((literal(&datum, &ty, &written)?, class))
     }
 
     pub(super) fn text_literal(&mut self, units: &[u32], expr: &ir::Expr) -> Result<Value> {
         let units = Datum::list(units.iter().map(|&unit| Datum::int(unit)));
         let value = literal(&units, &self.ty(&expr.ty, expr.span)?, &[])?;
-        Ok(self.new_array(value))
+        Ok(self.new_array(value, None))
+    }
+}
+
+fn whole(value: f64) -> Option<IBig> {
+    (value.fract() == 0.0 && value.abs() < 2f64.powi(127)).then(|| IBig::from(value as i128))
+}
+
+fn kind_of(datum: &Datum) -> Ty {
+    match datum {
+        Datum::Scalar(Scalar::Bool(_)) => Ty::Bool,
+        Datum::Scalar(Scalar::Float(_)) => Ty::Int(NUMBER),
+        _ => Ty::Int(INTEGER),
     }
 }
 
 /// Numbers that were computed are in hex if they are large.
 fn literal(datum: &Datum, ty: &Ty, written: &[Radix]) -> Result<Expr> {
     let int = ty.element().int().unwrap_or(INTEGER);
-    let is_large = |datum: &Datum| datum.as_int().is_some_and(|value| !IntType::signed(13).holds(value));
+    let is_large = |datum: &Datum| match datum {
+        Datum::Scalar(Scalar::Float(value)) => value.abs() >= 4096.0,
+        _ => datum.as_int().is_some_and(|value| !IntType::signed(13).holds(value)),
+    };
     Ok(match datum {
         Datum::Scalar(Scalar::Bool(value)) => Expr::bool(*value),
         Datum::Scalar(Scalar::Int(value)) => {
@@ -191,10 +256,16 @@ fn literal(datum: &Datum, ty: &Ty, written: &[Radix]) -> Result<Expr> {
             Expr::literal(int.wrap(value), written.first().copied().unwrap_or(computed), int)
         }
         Datum::Text(_, units) => literal(&Datum::list(units.iter().map(|&unit| Datum::int(unit))), ty, &[])?,
-        Datum::List(_, elements) => {
+        Datum::Scalar(Scalar::Float(value)) if let Some(value) = whole(*value) => {
+            literal(&Datum::int(value), ty, written)?
+        }
+        Datum::List(_, elements) | Datum::Tuple(elements) if ty.is_array() => {
             let ty = Ty::Array(Box::new(ty.element().clone()), Some(elements.len()));
-            let computed =
-                if elements.iter().any(is_large) { Radix::Hex(int.bits.min(64) as usize / 4) } else { Radix::Decimal };
+            let computed = if elements.iter().any(is_large) {
+                Radix::Hex(if int.bits > 64 { 8 } else { int.bits as usize / 4 })
+            } else {
+                Radix::Decimal
+            };
             let element = |(index, element)| {
                 literal(element, ty.element(), &[written.get::<usize>(index).copied().unwrap_or(computed)])
             };
@@ -205,6 +276,6 @@ fn literal(datum: &Datum, ty: &Ty, written: &[Radix]) -> Result<Expr> {
                 Expr::new(Op::List, elements, ty)
             }
         }
-        _ => return Err(cannot(Span::NONE, "a global that holds no integers")),
+        _ => return Err(cannot(Span::NONE, "a global that is no integer, boolean or flat array of them")),
     })
 }

@@ -1,5 +1,6 @@
 //! Statements: blocks, branches, loops and jumps.
 
+use super::untyped::widest;
 use super::values::Value;
 use super::{Reducer, Sink, cannot};
 use crate::failure::{Failure, Outcome, Result};
@@ -18,7 +19,11 @@ impl Reducer<'_> {
             ExprKind::Block(None, all) => self.sequence(all, sink)?,
             ExprKind::Block(Some(label), all) => self.escapable(*label, sink, |this| this.sequence(all, sink))?,
             ExprKind::If { condition, then, otherwise } if expr.known.is_none() && !self.is_choice(expr, sink) => {
-                let condition = self.scalar(condition)?;
+                let condition = self.condition(condition)?;
+                if let Op::Bool(holds) = condition.op {
+                    let taken = if holds { Some(then) } else { otherwise.as_ref() };
+                    return taken.map_or(Ok(()), |taken| self.commented(taken, sink));
+                }
                 let then = self.block(then, sink)?;
                 let otherwise = otherwise.as_ref().map(|otherwise| self.block(otherwise, sink)).transpose()?;
                 self.emit(Statement::If(condition, then, otherwise.unwrap_or_default()));
@@ -38,10 +43,13 @@ impl Reducer<'_> {
             }
             ExprKind::Continue(label) => self.emit(Statement::Continue(self.target(*label, span)?.0)),
             ExprKind::Return(value) => self.leave(value)?,
-            ExprKind::Fail { severity: Severity::Unsupported, message, .. } => {
+            // In a branch within a library it is mostly out of reach, and if not the proof says so.
+            ExprKind::Fail { severity: Severity::Unsupported, message, .. }
+                if self.branches <= self.frame.branches || !self.function().span.is_none() =>
+            {
                 return Err(Failure::new(Outcome::Unsupported, span, message.to_string()));
             }
-            ExprKind::Fail { message, .. } => self.emit(Statement::Trap(message.to_string())),
+            ExprKind::Fail { message, .. } => self.emit(Statement::Trap(plain_message(message))),
             ExprKind::Assign { place, value, .. } if sink == Sink::Discard => {
                 self.assignment(place, value, ir::Yields::Nothing, span).map_err(|failure| failure.at(span))?;
             }
@@ -93,7 +101,7 @@ impl Reducer<'_> {
         self.frame.labels.get(&label).copied().ok_or_else(|| cannot(span, "this jump"))
     }
 
-    fn sequence(&mut self, all: &[ir::Expr], sink: Sink) -> Result<()> {
+    pub(super) fn sequence(&mut self, all: &[ir::Expr], sink: Sink) -> Result<()> {
         for (index, statement) in all.iter().enumerate() {
             if !leaves(&self.out) {
                 self.commented(statement, if index + 1 == all.len() { sink } else { Sink::Discard })?;
@@ -172,7 +180,7 @@ impl Reducer<'_> {
         let (head, body) = match &repeated.repeat {
             Repeat::While { condition, step } => {
                 let (mut test, holds) =
-                    self.nested(|this| condition.as_ref().map_or(Ok(Expr::bool(true)), |test| this.scalar(test)))?;
+                    self.nested(|this| condition.as_ref().map_or(Ok(Expr::bool(true)), |test| this.condition(test)))?;
                 let (mut step, ()) =
                     self.nested(|this| step.iter().try_for_each(|step| this.deliver(step, Sink::Discard)))?;
                 step.retain(|statement| !statement.is_remark());
@@ -190,7 +198,7 @@ impl Reducer<'_> {
             }
             Repeat::DoWhile(condition) => {
                 let body = self.block(&repeated.body, Sink::Discard)?;
-                let (mut test, holds) = self.nested(|this| this.scalar(condition))?;
+                let (mut test, holds) = self.nested(|this| this.condition(condition))?;
                 test.push(stop_unless(holds));
                 (Head::Forever, with_step(body, &test, label))
             }
@@ -199,12 +207,21 @@ impl Reducer<'_> {
                 let to = self.scalar(to)?;
                 self.count(*counter, [from, to], *inclusive, step, (repeated, whole, label))?
             }
-            Repeat::Each { index, element, sequence, .. } => {
-                self.each(*index, *element, sequence, (repeated, whole))?
-            }
+            Repeat::Each { index, element, sequence, .. } => match self.value(sequence)? {
+                Value::Object(_, items) if self.function().span.is_none() && index.is_none() => {
+                    return items.into_iter().try_for_each(|item| self.round_with(*element, item, &repeated.body));
+                }
+                items => self.each(*index, *element, items, (repeated, whole))?,
+            },
         };
         self.emit(Statement::Loop(label, head, body));
         Ok(())
+    }
+
+    /// One round of a library's loop over its arguments, which is unrolled.
+    fn round_with(&mut self, element: LocalId, item: Value, body: &ir::Expr) -> Result<()> {
+        self.bind(element, item, body.span)?;
+        self.sequence(std::slice::from_ref(body), Sink::Discard)
     }
 
     /// Recognises `for (i = from; i < to; i++)`, and then takes the counter's declaration and step.
@@ -215,7 +232,7 @@ impl Reducer<'_> {
         let variable = counter.uncast().variable()?;
         let is_increment = |statement: &Statement| {
             matches!(statement, Statement::Assign(place, Expr { op: Op::Int(IntOp::Add, _), operands, .. })
-                if place.op == Op::Var(variable) && operands[0].op == place.op && operands[1].is(1))
+                if place.op == Op::Var(variable) && operands[0].uncast().op == place.op && operands[1].is(1))
         };
         let increment = step.iter().position(is_increment)?;
         let is_own = |value: &Value| matches!(value, Value::Scalar(read) if read.op == Op::Var(variable));
@@ -241,16 +258,25 @@ impl Reducer<'_> {
 
     /// The variable that a loop's head sets. It is the local's own unless other code could tell.
     fn loop_variable(&mut self, local: LocalId, ty: Ty, whole: &ir::Expr) -> Result<(Expr, Block)> {
-        let declared = &self.function()[local];
         let is_own = self.is_confined(local, whole) && !self.frame.changed.contains(&local);
-        let variable = self.module.declare(if is_own { &declared.name } else { "" }, ty, Place::Local);
+        let variable = self.module.declare(if is_own { self.name_of(local) } else { "" }, ty, Place::Local);
         let read = self.module.read(variable);
-        let (copy, ()) = self.nested(|this| match this.is_confined(local, whole) {
-            _ if is_own => Ok(drop(this.frame.locals.insert(local, Value::Scalar(read.clone())))),
-            true => this.bind(local, Value::Scalar(read.clone()), whole.span),
-            false => this
-                .local(local, whole.span)
-                .and_then(|place| this.store(&place, Value::Scalar(read.clone()), None, whole.span)),
+        let (copy, ()) = self.nested(|this| {
+            let item = Value::Scalar(read.clone());
+            match this.is_confined(local, whole) {
+                true if is_own => drop(this.frame.locals.insert(local, item)),
+                true => this.bind(local, item, whole.span)?,
+                false => {
+                    let known = this.local(local, whole.span)?;
+                    let place = if matches!(known, Value::Scalar(_)) {
+                        known
+                    } else {
+                        this.undeclared(local, widest(&read.ty))
+                    };
+                    this.store(&place, item, None, whole.span)?;
+                }
+            }
+            Ok(())
         })?;
         Ok((read, copy))
     }
@@ -263,7 +289,7 @@ impl Reducer<'_> {
         step: &IBig,
         (repeated, whole, label): (&ir::Loop, &ir::Expr, Label),
     ) -> Result<(Head, Block)> {
-        let own = self.ty(&self.function()[counter].ty, whole.span)?;
+        let own = self.ty(&self.function()[counter].ty, whole.span).unwrap_or(Ty::Int(INTEGER));
         let reach = to.range.join(&from.range);
         let has_room = own.int().is_some_and(|int| int.holds(&(&reach.high + step)) && int.holds(&(&reach.low + step)));
         let ty = if has_room || step.is_one() && !inclusive { own } else { Ty::Int(INTEGER) };
@@ -306,18 +332,20 @@ impl Reducer<'_> {
         &mut self,
         index: Option<LocalId>,
         element: LocalId,
-        sequence: &ir::Expr,
+        items: Value,
         (repeated, whole): (&ir::Loop, &ir::Expr),
     ) -> Result<(Head, Block)> {
         let span = whole.span;
-        let mut view = self.value(sequence)?.view(span)?;
+        let mut view = self.array(items, span)?;
         let array = self.module.read(view.array);
         let index = index.filter(|index| self.frame.mentions.contains_key(index));
         let (item, copy) = self.loop_variable(element, array.ty.element().clone(), whole)?;
         let (counter, mut body) = match index {
-            Some(index) => self.loop_variable(index, self.ty(&self.function()[index].ty, span)?, whole)?,
+            Some(index) => {
+                self.loop_variable(index, self.ty(&self.function()[index].ty, span).unwrap_or(Ty::Int(INTEGER)), whole)?
+            }
             None => {
-                let counter = self.module.declare("i", Ty::Int(self.machine.position()), Place::Local);
+                let counter = self.counter();
                 (self.module.read(counter), Vec::new())
             }
         };
@@ -346,6 +374,14 @@ impl Reducer<'_> {
         }
         Ok((head, body))
     }
+}
+
+/// A message that is safe within any language's quotes, without the name of the source's exception.
+fn plain_message(message: &str) -> String {
+    let is_plain = |letter: &char| letter.is_ascii_alphanumeric() || " .,:;=<>+-*()_!".contains(*letter);
+    let message =
+        message.split_once("Error: ").filter(|(kind, _)| !kind.contains(' ')).map_or(message, |(_, rest)| rest);
+    message.chars().filter(is_plain).collect()
 }
 
 /// A loop's body with the step at its end and before each `continue`.

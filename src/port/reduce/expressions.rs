@@ -1,10 +1,14 @@
 //! Expressions: their effects become statements, and what is left is their value.
 
+use super::untyped::{NUMBER, decided, rounded, widest};
 use super::values::Value;
 use super::{Reducer, Sink, cannot};
 use crate::failure::Result;
-use crate::ir::{self, ExprKind, Fit, IntOp, IntType, Logic, Operation, Relation, Severity, Type, Yields};
+use crate::ir::{
+    self, ExprKind, Fit, FunctionId, IntOp, IntType, Kind, Logic, Operation, Relation, Rounding, Severity, Type, Yields,
+};
 use crate::port::form::{Block, Expr, Op, Overflow, Place, Statement, Ty};
+use crate::port::walk::leaves;
 use crate::source::Span;
 
 impl Reducer<'_> {
@@ -22,43 +26,78 @@ impl Reducer<'_> {
         }
         let span = expr.span;
         Ok(match &expr.kind {
-            ExprKind::Null => Value::Nothing,
+            ExprKind::Null => Value::Missing(Kind::Null),
             ExprKind::Zero | ExprKind::Unset => self.blank(&expr.ty, span)?,
+            ExprKind::Text(class, units) if expr.ty.element().is_none_or(|unit| *unit == Type::Any) => {
+                Value::Text(*class, units.clone())
+            }
             ExprKind::Text(_, units) => self.text_literal(units, expr)?,
             ExprKind::Local(local) => self.local(*local, span)?,
             ExprKind::Global(global) => self.global(*global, span)?,
             ExprKind::Current => self.frame.current.last().cloned().unwrap_or(Value::Nothing),
-            ExprKind::Index { base, index, check, .. } => self.index(base, index, *check, expr)?,
+            ExprKind::Index { base, index, check, otherwise } => self.index([base, index], *check, *otherwise, expr)?,
             ExprKind::Field { base, index, .. } => match self.value(base)? {
-                Value::Group(mut members) if *index < members.len() => members.swap_remove(*index),
+                Value::Group(mut members) | Value::Object(_, mut members) if *index < members.len() => {
+                    members.swap_remove(*index)
+                }
                 _ => return Err(cannot(span, "a field of an object")),
             },
             ExprKind::AddressOf(place) => self.address(place)?,
-            ExprKind::Operate { operation, operands, .. } => Value::Scalar(self.operate(*operation, operands, expr)?),
+            ExprKind::Operate { operation, operands, otherwise } => {
+                self.operation(*operation, operands, *otherwise, expr)?
+            }
             ExprKind::Memory { op, operands, check } => self.memory(op, operands, *check, expr)?,
             ExprKind::Assign { place, value, yields } => self.assignment(place, value, *yields, span)?,
             ExprKind::AndThen(left, right) => Value::Scalar(self.short_circuit(Op::AndThen, left, right)?),
             ExprKind::OrElse(left, right) => Value::Scalar(self.short_circuit(Op::OrElse, left, right)?),
-            ExprKind::Call(function, arguments) => self.call(*function, arguments, span)?,
+            ExprKind::Call(function, arguments) => {
+                let arguments = self.in_order(&arguments.iter().collect::<Vec<_>>())?;
+                self.call(*function, arguments, span)?
+            }
+            ExprKind::Closure(function, shared) => {
+                Value::Closure(*function, shared.iter().map(|&local| self.local(local, span)).collect::<Result<_>>()?)
+            }
+            ExprKind::CallValue { callee, arguments, .. } => {
+                let Value::Closure(function, shared) = self.value(callee)? else {
+                    return Err(cannot(span, "a call of a function that is not known"));
+                };
+                let arguments = self.in_order(&arguments.iter().collect::<Vec<_>>())?;
+                if shared.is_empty() {
+                    self.call(function, arguments, span)?
+                } else {
+                    self.inline(function, arguments, shared, span)?
+                }
+            }
+            ExprKind::Is(value, kind) => {
+                let value = self.value(value)?;
+                Value::Scalar(Expr::bool(self.is(&value, *kind)))
+            }
+            ExprKind::Member { base, name, .. } => match self.value(base)? {
+                Value::Object(Some(class), mut cells) if let Some(index) = self.loaded.program[class].field(name) => {
+                    cells.swap_remove(index)
+                }
+                _ => return Err(cannot(span, format!("the member `{name}` of an object"))),
+            },
             ExprKind::Block(None, all)
                 if expr.ty != Type::Unit
                     && let Some((last, first)) = all.split_last() =>
             {
-                first.iter().try_for_each(|statement| self.commented(statement, Sink::Discard))?;
-                self.value(last)?
+                self.sequence(first, Sink::Discard)?;
+                if leaves(&self.out) { Value::Nothing } else { self.value(last)? }
             }
             ExprKind::If { condition, then, otherwise: Some(otherwise) } if expr.ty != Type::Unit => {
-                let condition = self.scalar(condition)?;
+                let condition = self.condition(condition)?;
+                if let Op::Bool(holds) = condition.op {
+                    return self.value(if holds { then } else { otherwise });
+                }
                 let then = self.nested(|this| this.value(then))?;
                 let otherwise = self.nested(|this| this.value(otherwise))?;
                 self.choose(condition, then, otherwise, span)?
             }
-            ExprKind::Member { .. } | ExprKind::Is(..) => return Err(cannot(span, "a value without a static type")),
-            ExprKind::CallValue { .. } | ExprKind::Closure(..) => return Err(cannot(span, "a function as a value")),
             ExprKind::Print(_) => return Err(cannot(span, "code that prints")),
             ExprKind::Goto(_) | ExprKind::Mark(_) => return Err(cannot(span, "`goto`")),
             ExprKind::Literal => return Err(cannot(span, "a floating-point number")),
-            _ => self.capture(|this, sink| this.deliver(expr, sink))?,
+            _ => self.capture(0, |this, sink| this.deliver(expr, sink))?,
         })
     }
 
@@ -67,16 +106,31 @@ impl Reducer<'_> {
             return Ok(value.clone());
         }
         let declared = &self.function()[local];
+        if declared.ty == Type::Any {
+            return Ok(Value::Missing(Kind::Unset));
+        }
         let ty @ (Ty::Int(_) | Ty::Bool) = self.ty(&declared.ty, span)? else {
             return Err(cannot(span, "an array that is not declared with its value"));
         };
-        let variable = self.module.declare(&declared.name, ty, Place::Local);
-        self.frame.undeclared.push(variable);
-        self.frame.locals.insert(local, Value::Scalar(self.module.read(variable)));
-        self.local(local, span)
+        Ok(self.undeclared(local, ty))
     }
 
-    fn choose(
+    /// Makes a variable that the function declares at its start.
+    pub(super) fn undeclared(&mut self, local: ir::LocalId, ty: Ty) -> Value {
+        let variable = self.module.declare(self.name_of(local), ty, Place::Local);
+        self.frame.undeclared.push(variable);
+        self.frame.locals.insert(local, Value::Scalar(self.module.read(variable)));
+        Value::Scalar(self.module.read(variable))
+    }
+
+    pub(super) fn condition(&mut self, expr: &ir::Expr) -> Result<Expr> {
+        match self.value(expr)? {
+            Value::Nothing if leaves(&self.out) => Ok(Expr::bool(false)),
+            value => value.scalar(expr.span).map(decided),
+        }
+    }
+
+    pub(super) fn choose(
         &mut self,
         condition: Expr,
         then: (Block, Value),
@@ -88,10 +142,10 @@ impl Reducer<'_> {
             && second.is_empty()
             && self.machine.has_select
         {
-            let ty = if a.ty == b.ty { a.ty.clone() } else { Ty::Int(a.range.join(&b.range).window()) };
+            let ty = if a.ty == b.ty { a.ty.clone() } else { widest(&a.ty) };
             return Ok(Value::Scalar(Expr::new(Op::Select, vec![condition, a.clone(), b.clone()], ty)));
         }
-        self.capture(|this, sink| {
+        self.capture(0, |this, sink| {
             let mut branch = |(block, value): (Block, Value)| {
                 this.nested(|this| {
                     this.out = block;
@@ -105,8 +159,11 @@ impl Reducer<'_> {
     }
 
     fn short_circuit(&mut self, op: Op, left: &ir::Expr, right: &ir::Expr) -> Result<Expr> {
-        let left = self.scalar(left)?;
-        let (mut block, right) = self.nested(|this| this.scalar(right))?;
+        let left = self.condition(left)?;
+        if let Op::Bool(holds) = left.op {
+            return if holds == (op == Op::AndThen) { self.condition(right) } else { Ok(left) };
+        }
+        let (mut block, right) = self.nested(|this| this.condition(right))?;
         if block.is_empty() {
             return Ok(Expr::new(op, vec![left, right], Ty::Bool));
         }
@@ -124,9 +181,15 @@ impl Reducer<'_> {
         yields: Yields,
         span: Span,
     ) -> Result<Value> {
-        let mut target = self.value(place)?;
+        let current = match &place.kind {
+            ExprKind::Index { base, index, check, .. } if place.ty == Type::Any => {
+                self.index([base, index], *check, None, place)?
+            }
+            _ => self.value(place)?,
+        };
+        let mut target = current.clone();
         let at = self.out.len();
-        self.frame.current.push(target.clone());
+        self.frame.current.push(current);
         let stored = self.value(value);
         self.frame.current.pop();
         let stored = stored?;
@@ -135,6 +198,17 @@ impl Reducer<'_> {
         }
         let previous = if yields == Yields::Previous { self.snapshot(target.clone()) } else { Value::Nothing };
         let local = if let ExprKind::Local(local) = place.kind { Some(local) } else { None };
+        match (local, &target, &stored) {
+            // The first store to an untyped variable tells what it holds.
+            (Some(local), Value::Nothing | Value::Missing(_), Value::Scalar(first)) => {
+                target = self.undeclared(local, widest(&first.ty))
+            }
+            (Some(local), Value::Nothing | Value::Missing(_), _) => {
+                self.bind(local, stored, span)?;
+                return self.local(local, span);
+            }
+            _ => {}
+        }
         match (&target, stored) {
             (Value::View(target), Value::View(source)) if place.ty.is_aggregate() => {
                 self.copy_elements(target, &source, self.length(target))
@@ -144,10 +218,41 @@ impl Reducer<'_> {
         Ok(if yields == Yields::Stored { target } else { previous })
     }
 
-    fn operate(&mut self, operation: Operation, operands: &[ir::Expr], expr: &ir::Expr) -> Result<Expr> {
+    fn operation(
+        &mut self,
+        operation: Operation,
+        operands: &[ir::Expr],
+        otherwise: Option<FunctionId>,
+        expr: &ir::Expr,
+    ) -> Result<Value> {
+        let (values, span) = (self.in_order(&operands.iter().collect::<Vec<_>>())?, expr.span);
+        let result = match (operation.op, otherwise) {
+            _ if leaves(&self.out) => return Ok(Value::Nothing),
+            (op, Some(otherwise)) if !self.takes(op, &values) => return self.call(otherwise, values, span),
+            (ir::Op::Float(op, ir::FloatType::F64), _) => self.float_operation(op, values, span)?,
+            (ir::Op::ToFloat(ir::FloatType::F64), _) => match values[0].clone() {
+                Value::Scalar(integer) => Value::Scalar(integer.converted(NUMBER)),
+                other => other,
+            },
+            (ir::Op::Truncate, _) => {
+                let whole = rounded(values[0].clone(), Rounding::TowardZero, span)?;
+                Value::Scalar(self.operate(Operation { op: ir::Op::Convert, ..operation }, vec![whole], expr)?)
+            }
+            _ => {
+                let operands = values.into_iter().map(|value| value.scalar(span)).collect::<Result<_>>()?;
+                Value::Scalar(self.operate(operation, operands, expr)?)
+            }
+        };
+        Ok(match result {
+            Value::Scalar(result) if result.operands.iter().all(|operand| operand.value().is_some()) => {
+                Value::Scalar(decided(result))
+            }
+            other => other,
+        })
+    }
+
+    fn operate(&mut self, operation: Operation, mut operands: Vec<Expr>, expr: &ir::Expr) -> Result<Expr> {
         let span = expr.span;
-        let values = self.in_order(&operands.iter().collect::<Vec<_>>())?;
-        let mut operands = values.into_iter().map(|value| value.scalar(span)).collect::<Result<Vec<_>>>()?;
         let overflow = match operation.fit {
             Fit::Exact | Fit::Checked(_, Severity::Undefined) => Overflow::Never,
             Fit::Wrap(_) => Overflow::Wrap,

@@ -3,40 +3,71 @@
 use super::values::{Value, View};
 use super::{Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{self, ByteOrder, Check, ExprKind, IntOp, IntType, MemoryOp, Relation, Severity, Type};
+use crate::ir::{self, ByteOrder, Check, ExprKind, FunctionId, IntOp, IntType, MemoryOp, Relation, Severity, Type};
 use crate::port::build::IN_RANGE;
-use crate::port::form::{Expr, Head, Op, Overflow, Place, Statement, Ty};
+use crate::port::form::{Expr, Head, Op, Overflow, Statement, Ty};
 use crate::port::range::Range;
 use crate::port::target::{Bounds, HEADROOM};
 use crate::source::Span;
 
 impl Reducer<'_> {
-    pub(super) fn index(&mut self, base: &ir::Expr, index: &ir::Expr, check: Check, expr: &ir::Expr) -> Result<Value> {
-        let span = expr.span;
-        let [base, mut index] = self.operands([base, index])?;
-        let is_first = matches!(&index, Value::Scalar(index) if index.is(0));
-        match base {
-            Value::View(view) if !expr.ty.is_aggregate() => {
-                if self.checks_bounds && matches!(&index, Value::Scalar(index) if index.must_run()) {
-                    index = self.snapshot(index);
-                }
-                let index = index.scalar(span)?;
-                let is_checked = match self.machine.bounds {
-                    Bounds::Unchecked => false,
-                    Bounds::CheckedAbove => index.range.is_natural(),
-                    Bounds::Checked => {
-                        self.machine.size.bits >= index.int().bits || index.range.fits(self.machine.size)
-                    }
-                };
-                if !(is_checked && view.end.is_none() && (view.offset.is(0) || index.range.is_natural())) {
-                    let is_past = index.compare(Relation::GreaterOrEqual, &self.length(&view));
-                    self.guard(check, index.compare_to(Relation::Less, 0).or(is_past));
-                }
-                Ok(Value::Scalar(self.element(&view, index)))
+    pub(super) fn index(
+        &mut self,
+        operands: [&ir::Expr; 2],
+        check: Check,
+        otherwise: Option<FunctionId>,
+        expr: &ir::Expr,
+    ) -> Result<Value> {
+        let (span, [mut base, mut index]) = (expr.span, self.operands(operands)?);
+        let known = if let Value::Scalar(index) = &index {
+            index.value().and_then(|index| usize::try_from(index).ok())
+        } else {
+            None
+        };
+        match (&mut base, known) {
+            (Value::Object(_, cells), Some(known)) if known < cells.len() => return Ok(cells.swap_remove(known)),
+            (Value::Text(_, units), Some(known)) if known < units.len() => {
+                return Ok(Value::Scalar(Expr::number(units[known], IntType::U32)));
             }
-            Value::Scalar(_) | Value::Group(_) | Value::View(_) if is_first => Ok(base),
-            _ => Err(cannot(span, "this use of a pointer")),
+            (Value::Object(..) | Value::Text(..), _) => base = self.array(base, span)?.into(),
+            _ => {}
         }
+        let view = match base {
+            Value::View(view) if !expr.ty.is_aggregate() => view,
+            Value::Scalar(_) | Value::Group(_) | Value::View(_) if known == Some(0) => return Ok(base),
+            _ => return Err(cannot(span, "this use of a pointer")),
+        };
+        if self.checks_bounds && matches!(&index, Value::Scalar(index) if index.must_run()) {
+            index = self.snapshot(index);
+        }
+        let (mut index, length) = (index.scalar(span)?, self.length(&view));
+        let otherwise = otherwise.map(|function| &*self.loaded.program[function].name);
+        self.omits_checks |= otherwise.is_some() && !self.checks_bounds;
+        if otherwise == Some("item") {
+            index = self.counted_from_start(index, &length);
+        }
+        let is_outside = index.compare_to(Relation::Less, 0).or(index.compare(Relation::GreaterOrEqual, &length));
+        let element = self.element(&view, index.clone());
+        // JavaScript reads `undefined` there, which its bit operators take for zero.
+        if otherwise == Some("element") && self.checks_bounds {
+            let [zero, element] = [Expr::zero(&element.ty), element].map(|value| (Vec::new(), Value::Scalar(value)));
+            return self.choose(is_outside, zero, element, span);
+        }
+        let is_checked = match self.machine.bounds {
+            Bounds::Unchecked => false,
+            Bounds::CheckedAbove => index.range.is_natural(),
+            Bounds::Checked => self.machine.size.bits >= index.int().bits || index.range.fits(self.machine.size),
+        };
+        if !(is_checked && view.end.is_none() && (view.offset.is(0) || index.range.is_natural())) {
+            self.guard(check, is_outside);
+        }
+        Ok(Value::Scalar(element))
+    }
+
+    pub(super) fn load(&mut self, view: View, ty: IntType, order: ByteOrder, check: Check) -> Expr {
+        self.guard_room(check, &view, &self.position(ty.bits as usize / 8));
+        let operands = vec![self.module.read(view.array), view.offset];
+        Expr::new(Op::Load(order), operands, Ty::Int(IntType::unsigned(ty.bits))).cast(ty)
     }
 
     pub(super) fn element(&self, view: &View, index: Expr) -> Expr {
@@ -90,21 +121,35 @@ impl Reducer<'_> {
         let scalar = |index: usize| values[index].clone().scalar(span);
         let typed =
             |value: Expr| Value::Scalar(expr.ty.as_int().map_or(value.clone(), |int| value.converted(int.named(""))));
+        let is_untyped =
+            expr.ty.element().is_none_or(|element| *element == Type::Any) && self.ty(&expr.ty, span).is_err();
         Ok(match op {
             MemoryOp::New(_) if matches!(expr.ty, Type::Tuple(_) | Type::Struct(_)) => Value::Group(values),
-            MemoryOp::New(_) => {
-                let ty = self.array_type(expr, Some(values.len()))?;
+            MemoryOp::New(class) if is_untyped => Value::Object(*class, values),
+            MemoryOp::New(class) => {
+                let ty = Ty::Array(Box::new(self.ty(&expr.ty, span)?.element().clone()), Some(values.len()));
                 let elements = (0..values.len()).map(scalar).collect::<Result<_>>()?;
-                self.new_array(Expr::new(Op::List, elements, ty))
+                self.new_array(Expr::new(Op::List, elements, ty), *class)
             }
-            MemoryOp::Fill(_) => {
-                let length = scalar(0)?;
-                let fixed = (length.range.low == length.range.high).then(|| usize::try_from(&length.range.low).ok());
-                let ty = self.array_type(expr, fixed.flatten())?;
+            MemoryOp::Fill(class) => {
+                let (length, given) = (scalar(0)?, scalar(1).ok());
+                let ty = if is_untyped {
+                    self.cell_type(*class, given.as_ref().map(|own| &own.ty))
+                } else {
+                    self.ty(&expr.ty, span)?.element().clone()
+                };
                 self.guard(check, length.compare_to(Relation::Less, 0));
-                self.new_array(Expr::new(Op::Fill, vec![scalar(1)?, length], ty))
+                let element =
+                    given.map_or(Expr::zero(&ty), |own| ty.int().map_or(own.clone(), |int| own.converted(int)));
+                self.filled(element, length, *class)
             }
-            MemoryOp::Clone(_) => self.copy(&view(0)?, span)?,
+            MemoryOp::Clone(class) if let Value::Object(own, cells) = &values[0] => {
+                self.snapshot(Value::Object(class.or(*own), cells.clone()))
+            }
+            MemoryOp::Clone(class) => self.copy(&view(0)?, *class, span)?,
+            MemoryOp::Push => self.push(&view(0)?, scalar(1)?, span).map(|()| Value::Nothing)?,
+            MemoryOp::Length if let Value::Object(_, cells) = &values[0] => typed(self.position(cells.len())),
+            MemoryOp::Length if let Value::Text(_, units) = &values[0] => typed(self.position(units.len())),
             MemoryOp::Length => {
                 let longest = expr.ty.as_int().map_or(self.machine.longest().into(), |int| int.max() - HEADROOM);
                 typed(self.length(&view(0)?).within(&Range::new(0, longest)))
@@ -118,7 +163,9 @@ impl Reducer<'_> {
                     a.offset.compare(Relation::Equal, &b.offset)
                 }
                 (Value::View(a), Value::View(b)) if a.array == b.array => Expr::bool(true),
-                (Value::View(_), Value::Nothing) | (Value::Nothing, Value::View(_)) => Expr::bool(false),
+                (Value::Nothing, Value::Nothing) => Expr::bool(true),
+                (Value::Missing(a), Value::Missing(b)) => Expr::bool(a == b),
+                (_, Value::Nothing | Value::Missing(_)) | (Value::Nothing | Value::Missing(_), _) => Expr::bool(false),
                 _ => return Err(cannot(span, "a comparison of references to different arrays")),
             }),
             MemoryOp::Equal => Value::Scalar(equal(&values[0], &values[1], span)?),
@@ -132,14 +179,7 @@ impl Reducer<'_> {
                 self.copy_elements(&target, &source, count);
                 Value::Nothing
             }
-            MemoryOp::LoadBytes(ty, order) => {
-                let view = view(0)?;
-                self.guard_room(check, &view, &self.position(ty.bits as usize / 8));
-                let operands = vec![self.module.read(view.array), view.offset];
-                Value::Scalar(
-                    Expr::new(Op::Load(*order), operands, Ty::Int(IntType::unsigned(ty.bits))).cast(ty.named("")),
-                )
-            }
+            MemoryOp::LoadBytes(ty, order) => Value::Scalar(self.load(view(0)?, ty.named(""), *order, check)),
             MemoryOp::StoreBytes { count, byte, order } => {
                 let (view, value) = (view(0)?, self.hold("", scalar(1)?));
                 self.guard_room(check, &view, &self.position(*count as usize));
@@ -153,15 +193,10 @@ impl Reducer<'_> {
             }
             MemoryOp::View(_) => return Err(cannot(span, "a pointer that is cast to another type")),
             MemoryOp::Distance => return Err(cannot(span, "a distance between different arrays")),
-            MemoryOp::Concat | MemoryOp::Resize | MemoryOp::Push => return Err(cannot(span, "an array that grows")),
+            MemoryOp::Concat | MemoryOp::Resize => {
+                return Err(cannot(span, "joining arrays or changing their lengths"));
+            }
         })
-    }
-
-    fn array_type(&self, expr: &ir::Expr, length: Option<usize>) -> Result<Ty> {
-        match self.ty(&expr.ty, expr.span)? {
-            Ty::Array(element, _) => Ok(Ty::Array(element, length)),
-            _ => Err(cannot(expr.span, "an object")),
-        }
     }
 
     fn slice(&mut self, view: View, from: Expr, to: Expr, check: Check) -> View {
@@ -185,7 +220,7 @@ impl Reducer<'_> {
 
     pub(super) fn copy_elements(&mut self, target: &View, source: &View, count: Expr) {
         let count = if self.module.is_constant(&count) { count } else { self.hold("count", count) };
-        let counter = self.module.declare("i", Ty::Int(self.machine.position()), Place::Local);
+        let counter = self.counter();
         let [place, value] = [target, source].map(|view| self.element(view, self.module.read(counter)));
         self.module[target.array].is_written = true;
         let (label, head) = (self.label(), Head::Count(counter, self.position(0), count));
@@ -196,6 +231,7 @@ impl Reducer<'_> {
 fn equal(a: &Value, b: &Value, span: Span) -> Result<Expr> {
     match (a, b) {
         (Value::Scalar(a), Value::Scalar(b)) => Ok(a.compare(Relation::Equal, b)),
+        (Value::Text(_, a), Value::Text(_, b)) => Ok(Expr::bool(a == b)),
         (Value::Group(a), Value::Group(b)) => {
             a.iter().zip(b).try_fold(Expr::bool(true), |all, (a, b)| Ok(all.and(equal(a, b, span)?)))
         }

@@ -4,16 +4,19 @@ mod calls;
 mod constants;
 mod control;
 mod expressions;
+mod library;
 mod memory;
+mod untyped;
 mod values;
 
 use super::cannot;
 use super::form::{Block, Expr, INTEGER, Label, Module, Place, Statement, Ty, Var};
 use super::target::Machine;
 use super::text::Text;
+use super::walk::{each_expr_mut, each_part_mut};
 use crate::engine::Loaded;
 use crate::failure::Result;
-use crate::ir::{self, ExprKind, FunctionId, GlobalId, IntType, LocalId, Type};
+use crate::ir::{self, ClassId, ExprKind, FunctionId, GlobalId, IntType, LocalId, Type};
 use crate::limits::Limits;
 use crate::source::Span;
 use crate::verify::Values;
@@ -31,10 +34,10 @@ pub fn reduce(
     checks_bounds: bool,
     limits: &Limits,
 ) -> Result<(Module, bool)> {
-    let mut needs = FxHashSet::default();
+    let mut needs = Needs::default();
     // A pass may learn that a slice which it has declared needs more parts; the next one knows from the start.
     loop {
-        let known = needs.len();
+        let known = needs.count();
         let mut reducer = Reducer {
             loaded,
             inputs,
@@ -48,14 +51,19 @@ pub fn reduce(
             functions: FxHashMap::default(),
             globals: FxHashMap::default(),
             macros: FxHashMap::default(),
+            names: FxHashMap::default(),
             positions: FxHashMap::default(),
+            classes: FxHashMap::default(),
+            results: FxHashMap::default(),
+            made: Vec::new(),
+            branches: 0,
             labels: 0,
             slots: Vec::new(),
             frame: Frame::default(),
             out: Vec::new(),
         };
         let outcome = reducer.entry();
-        if reducer.needs.len() == known {
+        if reducer.needs.count() == known {
             return outcome.map(|()| (reducer.finish(), reducer.omits_checks));
         }
     }
@@ -68,21 +76,45 @@ struct Reducer<'a> {
     limits: &'a Limits,
     text: Text<'a>,
     module: Module,
-    needs: &'a mut FxHashSet<(FunctionId, LocalId, Part)>,
+    needs: &'a mut Needs,
     checks_bounds: bool,
     omits_checks: bool,
     /// A function is ported once for each way in which it is passed arguments.
     functions: FxHashMap<(FunctionId, Vec<calls::Passing>), usize>,
     globals: FxHashMap<GlobalId, Var>,
     macros: FxHashMap<String, Var>,
+    /// The global that names each function that is a value.
+    names: FxHashMap<FunctionId, GlobalId>,
     /// Where the source declares each global.
     positions: FxHashMap<Var, Span>,
+    /// The class of each array, in a language that asks.
+    classes: FxHashMap<Var, ClassId>,
+    /// The class of the array that each function returns.
+    results: FxHashMap<usize, ClassId>,
+    /// The arrays that functions have made, in order.
+    made: Vec<Var>,
+    /// How many branches and loops the block under way is within.
+    branches: usize,
     labels: Label,
     /// Where the branches of the expressions under way leave their values.
     slots: Vec<Slot>,
     frame: Frame,
     /// The statements of the block under way.
     out: Block,
+}
+
+/// What one pass learns for the next.
+#[derive(Default)]
+struct Needs {
+    parts: FxHashSet<(FunctionId, LocalId, Part)>,
+    /// The places in `made` of the arrays that grow.
+    growing: FxHashSet<usize>,
+}
+
+impl Needs {
+    fn count(&self) -> usize {
+        self.parts.len() + self.growing.len()
+    }
 }
 
 /// What a slice or pointer may need besides its array.
@@ -108,7 +140,11 @@ struct Frame {
     /// Parameters that stand for the caller's variables, and are returned after the result.
     returned: Vec<Var>,
     current: Vec<Value>,
+    /// Where the ported function is in the module.
+    index: usize,
     depth: usize,
+    /// The count of branches at which the library code under way always runs.
+    branches: usize,
     /// The line of the latest statement that was given its comments.
     line: Option<usize>,
 }
@@ -122,7 +158,10 @@ enum Sink {
 }
 
 struct Slot {
-    value: Value,
+    /// `None` until a branch has given one.
+    value: Option<Value>,
+    /// A value that is given outside any further branch needs no variable.
+    branches: usize,
     declared: Vec<Var>,
 }
 
@@ -148,11 +187,24 @@ impl Frame {
 impl<'a> Reducer<'a> {
     fn finish(&mut self) -> Module {
         self.module.globals.sort_by_key(|global| self.positions.get(&global.variable).copied());
-        std::mem::take(&mut self.module)
+        let mut module = std::mem::take(&mut self.module);
+        // Numbers and integers need no more telling apart.
+        module.variables.iter_mut().for_each(|variable| plain(&mut variable.ty));
+        module.globals.iter_mut().for_each(|global| each_part_mut(&mut global.value, &mut |expr| plain(&mut expr.ty)));
+        for function in &mut module.functions {
+            plain(&mut function.result);
+            each_expr_mut(&mut function.body, &mut |expr| plain(&mut expr.ty));
+        }
+        module
     }
 
     fn function(&self) -> &'a ir::Function {
         &self.loaded.program[self.frame.function.unwrap_or(self.loaded.entry.function)]
+    }
+
+    /// A library's locals have no names that a reader would know.
+    fn name_of(&self, local: LocalId) -> &'a str {
+        if self.function().span.is_none() { "" } else { &self.function()[local].name }
     }
 
     fn emit(&mut self, statement: Statement) {
@@ -162,7 +214,9 @@ impl<'a> Reducer<'a> {
     /// The statements that `work` emits.
     fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<(Block, T)> {
         let outer = std::mem::take(&mut self.out);
+        self.branches += 1;
         let result = work(self);
+        self.branches -= 1;
         Ok((std::mem::replace(&mut self.out, outer), result?))
     }
 
@@ -178,6 +232,16 @@ impl<'a> Reducer<'a> {
         self.module.read(variable)
     }
 
+    fn counter(&mut self) -> Var {
+        self.module.declare("i", Ty::Int(self.machine.position()), Place::Local)
+    }
+
+    fn tuple_class(&self) -> Option<ClassId> {
+        let classes = &self.loaded.program.classes;
+        let named = |name: &str| classes.iter().position(|class| &*class.name == name);
+        named("tuple").or(named("Array")).map(|index| ClassId(index as u32))
+    }
+
     fn ty(&self, ty: &Type, span: Span) -> Result<Ty> {
         let array = |element: &Type, length| match self.ty(element, span)? {
             element @ (Ty::Int(_) | Ty::Bool) => Ok(Ty::Array(Box::new(element), length)),
@@ -188,6 +252,7 @@ impl<'a> Reducer<'a> {
             Type::Bool => Ok(Ty::Bool),
             Type::Int(int) => Ok(Ty::Int(int.named(""))),
             Type::Integer => Ok(Ty::Int(INTEGER)),
+            Type::Float(ir::FloatType::F64) => Ok(Ty::Int(untyped::NUMBER)),
             Type::Array(element, length) => array(element, Some(*length)),
             Type::Pointer(target) if matches!(**target, Type::Array(..)) => self.ty(target, span),
             Type::Slice(element) | Type::Pointer(element) => array(element, None),
@@ -200,6 +265,17 @@ impl<'a> Reducer<'a> {
             Type::Any => Err(cannot(span, "a value without a static type")),
             _ => Err(cannot(span, format!("a value of type `{}`", self.loaded.language.spell(ty)))),
         }
+    }
+}
+
+fn plain(ty: &mut Ty) {
+    match ty {
+        Ty::Int(int) if int.name == untyped::NUMBER.name => {
+            *int = if int.bits == INTEGER.bits { INTEGER } else { int.named("") }
+        }
+        Ty::Array(element, _) => plain(element),
+        Ty::Tuple(members) => members.iter_mut().for_each(plain),
+        _ => {}
     }
 }
 

@@ -1,22 +1,32 @@
 //! What an expression of the source comes to, and how that is kept in variables.
 
+use super::untyped::{is_number, stored_as, widest};
 use super::{Part, Reducer, Sink, Slot, cannot};
 use crate::failure::Result;
-use crate::ir::{self, IntOp, LocalId, Type};
-use crate::port::form::{Expr, Op, Overflow, Place, Statement, Ty, Var};
+use crate::ir::{self, ClassId, FunctionId, IntOp, Kind, LocalId, Type};
+use crate::port::form::{Expr, INTEGER, Op, Overflow, Place, Statement, Ty, Var};
 use crate::port::range::Range;
 use crate::port::walk::disturbs;
 use crate::source::Span;
+use std::sync::Arc;
 
 #[derive(Debug, Clone)]
 pub enum Value {
-    /// Also what is unset or null.
     Nothing,
+    /// Null or unset.
+    Missing(Kind),
     /// An integer or boolean; or a pointer to one variable, as that variable.
     Scalar(Expr),
     View(Box<View>),
     /// A tuple or struct, or a pointer to one.
     Group(Vec<Value>),
+    /// An object of untyped code, with its cells kept one by one until it must be an array.
+    Object(Option<ClassId>, Vec<Value>),
+    Text(Option<ClassId>, Arc<[u32]>),
+    /// A dividend and a divisor, whose quotient is a float.
+    Ratio(Vec<Expr>),
+    /// With the variables that it shares. A recursive function shares only itself, and lists none.
+    Closure(FunctionId, Vec<Value>),
 }
 
 /// An array, a slice of one, or a pointer into one.
@@ -31,18 +41,19 @@ pub struct View {
 impl Value {
     pub fn exprs(&mut self) -> Vec<&mut Expr> {
         match self {
-            Value::Nothing => Vec::new(),
+            Value::Nothing | Value::Missing(_) | Value::Text(..) | Value::Closure(..) => Vec::new(),
+            Value::Ratio(operands) => operands.iter_mut().collect(),
             Value::Scalar(expr) => vec![expr],
             Value::View(view) => [&mut view.offset].into_iter().chain(&mut view.end).collect(),
-            Value::Group(members) => members.iter_mut().flat_map(Value::exprs).collect(),
+            Value::Group(members) | Value::Object(_, members) => members.iter_mut().flat_map(Value::exprs).collect(),
         }
     }
 
     pub fn scalar(self, span: Span) -> Result<Expr> {
-        if let Value::Scalar(expr) = self {
-            Ok(expr)
-        } else {
-            Err(cannot(span, "this use of what is no integer or boolean"))
+        match self {
+            Value::Scalar(expr) => Ok(expr),
+            Value::Ratio(_) => Err(cannot(span, "a quotient that is not rounded to an integer")),
+            _ => Err(cannot(span, "this use of what is no integer or boolean")),
         }
     }
 
@@ -80,9 +91,10 @@ impl Reducer<'_> {
 
     /// A sum or difference that is a position in an array.
     pub(super) fn moved(&self, op: IntOp, from: Expr, by: Expr) -> Expr {
-        let ty = self.machine.position();
+        let (ty, from, by) = (self.machine.position(), from.uncast().clone(), by.uncast().clone());
         match (from.value(), by.value()) {
             _ if by.is(0) => from,
+            _ if op == IntOp::Sub && from.same(&by) => self.position(0),
             _ if from.is(0) && op == IntOp::Add => by,
             _ if op == IntOp::Sub && matches!(from.op, Op::Int(IntOp::Add, _)) && from.operands[0].same(&by) => {
                 from.operands[1].clone()
@@ -132,7 +144,7 @@ impl Reducer<'_> {
     }
 
     fn is_fixed(&self, expr: &Expr) -> bool {
-        self.module.is_constant(expr) || expr.uncast().op == Op::Length
+        self.module.is_constant(expr) || self.module.is_steady_length(expr)
     }
 
     pub(super) fn blank(&mut self, ty: &Type, span: Span) -> Result<Value> {
@@ -140,24 +152,41 @@ impl Reducer<'_> {
             Type::Tuple(members) => members.iter().collect(),
             Type::Struct(class) => self.loaded.program[*class].fields.iter().map(|field| &field.ty).collect(),
             Type::Bool | Type::Int(_) | Type::Integer => return Ok(Value::Scalar(Expr::zero(&self.ty(ty, span)?))),
-            Type::Array(..) => return Ok(self.new_array(Expr::zero(&self.ty(ty, span)?))),
-            _ => return Ok(Value::Nothing),
+            Type::Array(..) => return Ok(self.new_array(Expr::zero(&self.ty(ty, span)?), None)),
+            _ => return Ok(Value::Missing(Kind::Unset)),
         };
         members.into_iter().map(|member| self.blank(member, span)).collect::<Result<_>>().map(Value::Group)
     }
 
-    pub(super) fn new_array(&mut self, value: Expr) -> Value {
+    pub(super) fn new_array(&mut self, mut value: Expr, class: Option<ClassId>) -> Value {
+        let grows = self.needs.growing.contains(&self.made.len());
+        if grows {
+            value.ty = widest(&value.ty);
+        }
         let array = self.module.declare("", value.ty.clone(), Place::Local);
+        self.module[array].grows = grows;
+        self.made.push(array);
+        self.classes.extend(class.map(|class| (array, class)));
         self.emit(Statement::Let(array, Some(value)));
         self.whole(array).into()
     }
 
+    pub(super) fn filled(&mut self, element: Expr, length: Expr, class: Option<ClassId>) -> Value {
+        let fixed = length.range.only().and_then(|length| usize::try_from(length).ok());
+        let ty = Ty::Array(Box::new(element.ty.clone()), fixed);
+        self.new_array(Expr::new(Op::Fill, vec![element, length], ty), class)
+    }
+
     /// Makes the variables of a local, with this value.
     pub(super) fn bind(&mut self, local: LocalId, value: Value, span: Span) -> Result<()> {
-        let declared = &self.function()[local];
-        let value = self.variables(local, &declared.name, &declared.ty, value, span)?;
+        let value = self.variables(local, self.name_of(local), &self.function()[local].ty, value, span)?;
         self.frame.locals.insert(local, value);
         Ok(())
+    }
+
+    /// Whether it is a list, which code may change or keep, as opposed to a tuple or record.
+    pub(super) fn is_list(&self, value: &Value) -> bool {
+        matches!(value, Value::Object(Some(class), _) if self.loaded.program[*class].form == ir::Form::List)
     }
 
     fn variables(&mut self, local: LocalId, name: &str, ty: &Type, value: Value, span: Span) -> Result<Value> {
@@ -168,11 +197,24 @@ impl Reducer<'_> {
                 return Err(cannot(span, "a pointer that moves between variables"));
             }
             _ if is_alias(&value, ty) => value,
-            Value::Nothing => value,
+            _ if self.is_list(&value) && !name.is_empty() => {
+                let view = self.array(value, span)?;
+                self.variables(local, name, ty, view.into(), span)?
+            }
+            Value::Nothing | Value::Missing(_) | Value::Text(..) | Value::Closure(..) => value,
+            Value::Ratio(_) => self.snapshot(value),
+            Value::Object(class, cells) => match self.variables(local, name, &Type::Any, Value::Group(cells), span)? {
+                Value::Group(cells) => Value::Object(class, cells),
+                other => other,
+            },
             Value::Scalar(expr) if name.is_empty() && !is_changed && self.is_fixed(&expr) => Value::Scalar(expr),
             Value::Scalar(expr) => {
                 let expr = match self.ty(ty, span) {
-                    Ok(Ty::Int(int)) => expr.cast(int),
+                    Ok(Ty::Int(int)) => stored_as(expr, int),
+                    _ if expr.ty != Ty::Bool && (is_changed || !name.is_empty()) => {
+                        let ty = widest(&expr.ty).int().unwrap_or(expr.int());
+                        expr.converted(ty)
+                    }
                     _ => expr,
                 };
                 Value::Scalar(self.hold(name, expr))
@@ -180,7 +222,7 @@ impl Reducer<'_> {
             Value::View(mut view) => {
                 let is_new = self.module[view.array].name.is_empty() && self.module[view.array].place == Place::Local;
                 if ty.is_aggregate() && !is_new {
-                    *view = self.copy(&view, span)?.view(span)?;
+                    *view = self.copy(&view, None, span)?.view(span)?;
                 }
                 if ty.is_aggregate() || is_new {
                     self.module[view.array].name = name.to_owned();
@@ -226,17 +268,17 @@ impl Reducer<'_> {
     pub(super) fn is_needed(&self, local: LocalId, part: Part) -> bool {
         let is_in_group = matches!(self.function()[local].ty, Type::Struct(_) | Type::Tuple(_));
         is_in_group && self.frame.changed.contains(&local)
-            || self.frame.function.is_some_and(|function| self.needs.contains(&(function, local, part)))
+            || self.frame.function.is_some_and(|function| self.needs.parts.contains(&(function, local, part)))
     }
 
-    pub(super) fn copy(&mut self, view: &View, span: Span) -> Result<Value> {
+    pub(super) fn copy(&mut self, view: &View, class: Option<ClassId>, span: Span) -> Result<Value> {
         let (array, length) = (self.module.read(view.array), self.length(view));
         let ty =
             Ty::Array(Box::new(array.ty.element().clone()), length.value().and_then(|length| length.try_into().ok()));
         if !view.offset.is(0) || view.end.is_some() && self.module[view.array].place != Place::Parameter {
             return Err(cannot(span, "a copy of part of an array"));
         }
-        Ok(self.new_array(Expr::new(Op::Copy, vec![array], ty)))
+        Ok(self.new_array(Expr::new(Op::Copy, vec![array], ty), class.or(self.classes.get(&view.array).copied())))
     }
 
     pub(super) fn assign(&mut self, place: Expr, value: Expr) {
@@ -249,8 +291,18 @@ impl Reducer<'_> {
     /// Stores to the variables of `place`, which belong to `local` if it is given.
     pub(super) fn store(&mut self, place: &Value, value: Value, local: Option<LocalId>, span: Span) -> Result<()> {
         match (place, value) {
-            (_, Value::Nothing) => {}
-            (Value::Scalar(place), Value::Scalar(value)) => self.assign(place.clone(), value),
+            (_, Value::Nothing | Value::Missing(_)) => {}
+            (Value::Scalar(place), Value::Scalar(value)) if (place.ty == Ty::Bool) != (value.ty == Ty::Bool) => {
+                return Err(cannot(span, "a variable that holds both booleans and numbers"));
+            }
+            (Value::Scalar(place), Value::Scalar(value)) => {
+                let is_typed_cell = place.op == Op::Index && place.ty != value.ty && place.ty != Ty::Bool;
+                self.assign(place.clone(), if is_typed_cell { stored_as(value, place.int()) } else { value })
+            }
+            (Value::Scalar(_), ratio @ Value::Ratio(_)) => drop(ratio.scalar(span)?),
+            (Value::Object(_, places), Value::Object(_, cells)) if places.len() == cells.len() => {
+                self.store(&Value::Group(places.clone()), Value::Group(cells), local, span)?
+            }
             (Value::Group(places), value @ Value::Group(_)) => {
                 let Value::Group(values) = self.snapshot(value) else { return Ok(()) };
                 places.iter().zip(values).try_for_each(|(place, value)| self.store(place, value, local, span))?;
@@ -260,7 +312,7 @@ impl Reducer<'_> {
                 let moves = [!place.offset.same(&view.offset), !old_end.same(&end)];
                 if let (Some(function), Some(local)) = (self.frame.function, local) {
                     let parts = [Part::Offset, Part::End].into_iter().zip(moves).filter(|(_, moves)| *moves);
-                    self.needs.extend(parts.map(|(part, _)| (function, local, part)));
+                    self.needs.parts.extend(parts.map(|(part, _)| (function, local, part)));
                 }
                 if moves[0] && place.offset.variable().is_none() || moves[1] && old_end.variable().is_none() {
                     return Err(cannot(span, "this change to a slice"));
@@ -276,22 +328,29 @@ impl Reducer<'_> {
         Ok(())
     }
 
-    /// The value that the statements of `work` leave in the sink that it is given.
-    pub(super) fn capture(&mut self, work: impl FnOnce(&mut Self, Sink) -> Result<()>) -> Result<Value> {
+    /// The value that the statements of `work` leave in the sink that it is given. It puts them within `depth` blocks
+    /// that always run.
+    pub(super) fn capture(&mut self, depth: usize, work: impl FnOnce(&mut Self, Sink) -> Result<()>) -> Result<Value> {
         let (at, sink) = (self.out.len(), Sink::Slot(self.slots.len()));
-        self.slots.push(Slot { value: Value::Nothing, declared: Vec::new() });
+        self.slots.push(Slot { value: None, branches: self.branches + depth, declared: Vec::new() });
         work(self, sink)?;
-        let Some(Slot { value, declared }) = self.slots.pop() else { return Ok(Value::Nothing) };
+        let Some(Slot { value, declared, .. }) = self.slots.pop() else { return Ok(Value::Nothing) };
         let declare = |variable: Var| Statement::Let(variable, Some(Expr::zero(&self.module[variable].ty)));
         self.out.splice(at..at, declared.into_iter().map(declare));
-        Ok(value)
+        Ok(value.unwrap_or(Value::Nothing))
     }
 
     pub(super) fn fill_slot(&mut self, slot: usize, value: Value, span: Span) -> Result<()> {
-        let mut place = std::mem::replace(&mut self.slots[slot].value, Value::Nothing);
-        self.make_room(slot, &mut place, &value);
-        self.store(&place, value, None, span)?;
-        self.slots[slot].value = place;
+        let place = match self.slots[slot].value.take() {
+            None if self.slots[slot].branches == self.branches => value,
+            earlier => {
+                let mut place = earlier.unwrap_or(Value::Nothing);
+                self.make_room(slot, &mut place, &value);
+                self.store(&place, value, None, span)?;
+                place
+            }
+        };
+        self.slots[slot].value = Some(place);
         Ok(())
     }
 
@@ -303,7 +362,13 @@ impl Reducer<'_> {
             self.module.read(variable)
         };
         match (&mut *place, value) {
-            (Value::Nothing, Value::Scalar(expr)) => *place = Value::Scalar(declare(&expr.ty)),
+            (Value::Nothing, Value::Scalar(expr)) => {
+                *place = Value::Scalar(declare(&if is_number(&expr.ty) { widest(&expr.ty) } else { expr.ty.clone() }))
+            }
+            (Value::Nothing, Value::Object(class, cells)) => {
+                *place = Value::Object(*class, vec![Value::Nothing; cells.len()]);
+                self.make_room(slot, place, value);
+            }
             (Value::Nothing, Value::View(view)) => {
                 *place = View { array: view.array, offset: declare(&position), end: Some(declare(&position)) }.into()
             }
@@ -311,7 +376,7 @@ impl Reducer<'_> {
                 *place = Value::Group(vec![Value::Nothing; members.len()]);
                 self.make_room(slot, place, value);
             }
-            (Value::Group(places), Value::Group(members)) => {
+            (Value::Group(places), Value::Group(members)) | (Value::Object(_, places), Value::Object(_, members)) => {
                 places.iter_mut().zip(members).for_each(|(place, member)| self.make_room(slot, place, member))
             }
             // The branches may give positions and plain integers, so the variable takes the wider type.
@@ -319,8 +384,7 @@ impl Reducer<'_> {
                 if let (Some(variable), Ty::Int(int)) = (held.variable(), &expr.ty) =>
             {
                 if !Range::of(*int).fits(held.int()) {
-                    let range = Range::of(*int).join(&held.range);
-                    (self.module[variable].ty, self.module[variable].range) = (Ty::Int(range.window()), range);
+                    (self.module[variable].ty, self.module[variable].range) = (Ty::Int(INTEGER), Range::of(INTEGER));
                     *held = self.module.read(variable);
                 }
             }

@@ -12,6 +12,7 @@ use crate::port::form::{Expr, Function, INTEGER, Module, Op, Overflow, Ty, Var};
 use crate::port::names::{self, Naming};
 use crate::port::range::Range;
 use crate::port::target::{Bounds, Machine, Widths, is_basic};
+use crate::port::walk::mentions;
 use crate::port::write::{Page, Style, Writer};
 use numbers::holds_bigints;
 
@@ -27,7 +28,7 @@ const NAMING: Naming = Naming {
 
 impl Printer for Dialect {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::Any, bounds: Bounds::Unchecked, ..Machine::USUAL }
+        &Machine { widths: Widths::Any, bounds: Bounds::Unchecked, has_push: true, ..Machine::USUAL }
     }
 
     fn naming(&self) -> &Naming {
@@ -50,22 +51,21 @@ impl Printer for Dialect {
     }
 
     fn print(&self, module: &Module) -> Result<String> {
-        let mut page = Page::new(Text::STYLE);
-        let text = Text { module, is_typed: *self == Dialect::TypeScript, function: &module.functions[module.entry] };
-        for global in &module.globals {
-            text.comments(&mut page, "//", &global.comments);
-            page.line(text.declaration(global.variable, Some(&global.value)) + ";");
-        }
-        module.reached().for_each(|function| Text { function, ..text }.definition(&mut page));
-        if !text.has_imports() {
-            page.line(format!("\nmodule.exports = {{ {} }};", text.function.name));
-        }
-        Ok(page.finish())
+        let text = Text::new(module, *self);
+        // A constant that would be converted wherever it is used is a BigInt from the start.
+        let draft = text.file();
+        let is_converted = |own: &Var| {
+            let reads: usize = module.reached().map(|function| mentions(&function.body, *own)).sum();
+            !module[*own].is_written && draft.matches(&format!("BigInt({})", module[*own].name)).count() == reads
+        };
+        let big_constants: Vec<Var> =
+            module.globals.iter().map(|global| global.variable).filter(is_converted).collect();
+        Ok(Text { big_constants: &big_constants, ..text }.file())
     }
 
     fn tests(&self, module: &Module, cases: &[Case]) -> Option<(String, String)> {
         let mut page = Page::new(Text::STYLE);
-        let text = Text { module, is_typed: *self == Dialect::TypeScript, function: &module.functions[module.entry] };
+        let text = Text::new(module, *self);
         let (name, file) = (&text.function.name, module.file_name(if text.is_typed { "ts" } else { "js" }));
         for (names, path) in
             [("assert", "node:assert"), ("test", "node:test"), (&format!("{{ {name} }}"), &format!("./{file}"))]
@@ -109,9 +109,32 @@ struct Text<'a> {
     is_typed: bool,
     /// The one that is being written.
     function: &'a Function,
+    big_constants: &'a [Var],
 }
 
-impl Text<'_> {
+impl<'a> Text<'a> {
+    fn new(module: &'a Module, dialect: Dialect) -> Text<'a> {
+        Text {
+            module,
+            is_typed: dialect == Dialect::TypeScript,
+            function: &module.functions[module.entry],
+            big_constants: &[],
+        }
+    }
+
+    fn file(&self) -> String {
+        let mut page = Page::new(Text::STYLE);
+        for global in &self.module.globals {
+            self.comments(&mut page, "//", &global.comments);
+            page.line(self.declaration(global.variable, Some(&global.value)) + ";");
+        }
+        self.module.reached().for_each(|function| Text { function, ..*self }.definition(&mut page));
+        if !self.has_imports() {
+            page.line(format!("\nmodule.exports = {{ {} }};", self.function.name));
+        }
+        page.finish()
+    }
+
     /// Whether the file is an ECMAScript module.
     fn has_imports(&self) -> bool {
         self.is_typed || self.module.file_name("js").ends_with(".mjs")
@@ -144,10 +167,18 @@ impl Text<'_> {
 
     /// A value of the kind that a variable or result with this type and range holds.
     fn value_for(&self, value: &Expr, ty: &Ty, range: &Range) -> Code {
+        if let Some(class) =
+            typed_array(ty.element()).filter(|_| value.variable().is_some_and(|own| self.module[own].grows))
+        {
+            return Code::call(format!("{class}.from"), [self.expr(value)]);
+        }
         if value.ty.int().is_some() { self.integer(value, holds_bigints(ty, range)) } else { self.expr(value) }
     }
 
     fn value_of(&self, variable: Var, value: &Expr) -> Code {
+        if self.big_constants.contains(&variable) {
+            return self.integer(value, true);
+        }
         self.value_for(value, &self.module[variable].ty, &self.module[variable].range)
     }
 
@@ -221,6 +252,15 @@ impl Writer for Text<'_> {
         let own = &self.module[variable];
         let keyword = if own.is_written && !own.ty.is_array() { "let" } else { "const" };
         match value {
+            Some(list @ Expr { op: Op::List, .. }) if own.grows => {
+                let ty = if self.is_typed {
+                    format!(": {}[]", annotation(own.ty.element(), &Range::of_type(&own.ty)))
+                } else {
+                    String::new()
+                };
+                format!("const {}{ty} = {}", own.name, self.table("[", &list.operands, "]"))
+            }
+            Some(value) if own.grows => format!("const {} = Array.from({})", own.name, self.expr(value)),
             Some(value) => format!("{keyword} {} = {}", own.name, self.value_of(variable, value)),
             None => format!("let {}", self.annotated(variable)),
         }

@@ -41,7 +41,9 @@ impl Text<'_> {
     pub fn is_number(&self, expr: &Expr) -> bool {
         let operands = &expr.operands[..];
         match expr.op {
-            Op::Var(own) => !holds_bigints(&self.module[own].ty, &self.module[own].range),
+            Op::Var(own) => {
+                !holds_bigints(&self.module[own].ty, &self.module[own].range) && !self.big_constants.contains(&own)
+            }
             Op::Index => self.is_number(&operands[0]),
             Op::Call(callee) => is_safe(&self.module.functions[callee].ranges[0]),
             Op::Cast(Overflow::Never) => self.is_number(&operands[0]),
@@ -190,6 +192,9 @@ impl Text<'_> {
     }
 
     fn power(&self, exponent: &Expr) -> Code {
+        if let Some(small) = exponent.value().and_then(|value| u8::try_from(value).ok()).filter(|value| *value <= 8) {
+            return Code::atom(1 << small);
+        }
         Code::new(Level::Cast, format!("2 ** {}", self.integer(exponent, false).within(Level::Atom)))
     }
 }

@@ -1,0 +1,180 @@
+//! The library functions that mean one thing to a reader, but would unfold into much more. They are known by name,
+//! which is safe since the proof runs the real ones.
+
+use super::untyped::{NUMBER, is_number, stored_as, widest};
+use super::values::{Value, View};
+use super::{Reducer, cannot};
+use crate::failure::Result;
+use crate::ir::{ByteOrder, Check, IntOp, IntType, Relation};
+use crate::port::build::IN_RANGE;
+use crate::port::form::{Expr, Head, INTEGER, Op, Overflow, Place, Statement, Ty};
+use crate::source::Span;
+
+const BOUNDS: Check = Check::trap("");
+
+impl Reducer<'_> {
+    pub(super) fn known_function(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Option<Value>> {
+        use Value::{Missing, Nothing, Object, Scalar, Text};
+        let given =
+            arguments.iter().rposition(|value| !matches!(value, Nothing | Missing(_))).map_or(0, |last| last + 1);
+        Ok(Some(match (name, &arguments[..given]) {
+            // JavaScript
+            ("has_method", _) => Scalar(Expr::bool(false)),
+            ("plain_form" | "iterable", [value, ..]) => value.clone(),
+            ("global_BigInt", [Scalar(value)]) if value.ty != Ty::Bool => Scalar(value.clone().converted(INTEGER)),
+            ("BigInt_asIntN" | "BigInt_asUintN", [Scalar(bits), Scalar(value)]) if let Some(bits) = width(bits) => {
+                Scalar(value.clone().cast(IntType::new(name == "BigInt_asIntN", bits)).converted(INTEGER))
+            }
+            ("method_charCodeAt", [Value::View(text), Scalar(at)]) => {
+                Scalar(self.element(text, at.clone()).converted(NUMBER))
+            }
+            ("new_TypedArray", [Object(class, _), Scalar(length)]) => {
+                let zero = Expr::zero(&self.cell_type(*class, None));
+                self.filled(zero, length.clone(), *class)
+            }
+            ("new_TypedArray", [Object(class, _), Object(_, cells)]) => {
+                self.array(Object(*class, cells.clone()), span)?.into()
+            }
+            ("method_fill", [Value::View(view), Scalar(value)]) => {
+                let (value, counter) = (self.hold("", value.clone()), self.counter());
+                let place = self.element(view, self.module.read(counter));
+                let (body, ()) = self.nested(|this| this.store(&Scalar(place), Scalar(value), None, span))?;
+                let (label, head) = (self.label(), Head::Count(counter, self.position(0), self.length(view)));
+                self.emit(Statement::Loop(label, head, body));
+                arguments[0].clone()
+            }
+            ("method_readUInt32LE" | "method_readUInt32BE", [Value::View(view), Scalar(at)]) => {
+                let order = if name.ends_with("LE") { ByteOrder::Little } else { ByteOrder::Big };
+                Scalar(self.load(self.advanced(view, at), IntType::U32, order, BOUNDS).converted(NUMBER))
+            }
+            ("Math_min" | "Math_max" | "builtins_min" | "builtins_max", [Object(_, all)]) if all.len() > 1 => {
+                let op = if name.ends_with("min") { IntOp::Min } else { IntOp::Max };
+                let all = all.iter().map(|value| value.clone().scalar(span)).collect::<Result<Vec<_>>>()?;
+                let ty = if is_number(&all[0].ty) { NUMBER } else { INTEGER };
+                all.into_iter().reduce(|a, b| Expr::apply(op, Overflow::Never, vec![a, b], ty)).map_or(Nothing, Scalar)
+            }
+
+            // Python
+            ("builtins_ord", [Scalar(_)]) | ("loop_items", [Value::View(_)]) => arguments[0].clone(),
+            ("power", [Scalar(base), Scalar(exponent)]) if widest(&exponent.ty) == Ty::Int(INTEGER) => {
+                Scalar(Expr::apply(IntOp::Pow, Overflow::Never, vec![base.clone(), exponent.clone()], INTEGER))
+            }
+            ("repeat", [Object(class, cells), Scalar(count)]) if let [Scalar(only)] = &cells[..] => {
+                let only = only.ty.int().map_or(only.clone(), |_| only.clone().converted(INTEGER));
+                self.filled(only, count.clone(), *class)
+            }
+            ("get_slice", [Value::View(view), bounds @ ..]) if bounds.len() <= 2 => self.part_of(view, bounds).into(),
+            ("builtins_int_from_bytes", [Value::View(view), Text(_, order)]) => {
+                let order = if order.first() == Some(&u32::from('l')) { ByteOrder::Little } else { ByteOrder::Big };
+                Scalar(self.integer_of(view, order))
+            }
+            ("struct_unpack" | "struct_unpack_from", [Text(_, format), Value::View(view), at @ ..]) => {
+                let view = if let [Scalar(at)] = at { self.advanced(view, at) } else { (**view).clone() };
+                let format: String = format.iter().filter_map(|&unit| char::from_u32(unit)).collect();
+                self.unpacked(&format, view).ok_or_else(|| cannot(span, "this format"))?
+            }
+
+            // Go and Wa
+            (_, [Value::View(view), Value::View(more)]) if name.starts_with("appendIn") => {
+                let counter = self.counter();
+                let item = self.element(more, self.module.read(counter));
+                let (body, ()) = self.nested(|this| this.push(view, item, span))?;
+                let (label, head) = (self.label(), Head::Count(counter, self.position(0), self.length(more)));
+                self.emit(Statement::Loop(label, head, body));
+                arguments[0].clone()
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn advanced(&self, view: &View, by: &Expr) -> View {
+        View { offset: self.moved(IntOp::Add, view.offset.clone(), by.clone()), ..view.clone() }
+    }
+
+    /// A slice of Python's, whose bounds count from the end if they are negative, and stop at either end.
+    fn part_of(&mut self, view: &View, bounds: &[Value]) -> View {
+        let length = self.length(view);
+        self.omits_checks |= !self.checks_bounds;
+        let bound = |index: usize| {
+            let Some(Value::Scalar(at)) = bounds.get(index) else { return None };
+            let at = self.counted_from_start(at.clone(), &length);
+            let limit = |op, a, b| Expr::apply(op, Overflow::Never, vec![a, b], INTEGER);
+            let at = if self.checks_bounds {
+                limit(IntOp::Min, limit(IntOp::Max, at, self.position(0)), length.clone())
+            } else {
+                at
+            };
+            Some(self.moved(IntOp::Add, view.offset.clone(), at))
+        };
+        View { array: view.array, offset: bound(0).unwrap_or(view.offset.clone()), end: bound(1).or(view.end.clone()) }
+    }
+
+    pub(super) fn counted_from_start(&self, index: Expr, length: &Expr) -> Expr {
+        let from_end = Expr::apply(IntOp::Add, Overflow::Never, vec![length.clone(), index.clone()], INTEGER);
+        match index.range.high < 0.into() {
+            true => from_end,
+            false if !self.checks_bounds || index.range.is_natural() || !self.machine.has_select => index,
+            false => {
+                Expr::new(Op::Select, vec![index.compare_to(Relation::Less, 0), from_end, index], Ty::Int(INTEGER))
+            }
+        }
+    }
+
+    fn integer_of(&mut self, view: &View, order: ByteOrder) -> Expr {
+        if let Some(count @ (2 | 4 | 8)) = width(&self.length(view)) {
+            return self.load(view.clone(), IntType::unsigned(8 * count), order, BOUNDS);
+        }
+        let (value, counter) = (self.hold("number", Expr::number(0, INTEGER)), self.counter());
+        let index = self.module.read(counter);
+        let (byte, exact) =
+            (self.element(view, index.clone()), |op, a, b| Expr::apply(op, Overflow::Never, vec![a, b], INTEGER));
+        let next = match order {
+            ByteOrder::Big => {
+                exact(IntOp::Or, exact(IntOp::Shl(IN_RANGE), value.clone(), Expr::number(8, INTEGER)), byte)
+            }
+            ByteOrder::Little => exact(
+                IntOp::Or,
+                value.clone(),
+                exact(IntOp::Shl(IN_RANGE), byte, exact(IntOp::Mul, Expr::number(8, INTEGER), index)),
+            ),
+        };
+        let (label, head) = (self.label(), Head::Count(counter, self.position(0), self.length(view)));
+        self.emit(Statement::Loop(label, head, vec![Statement::Assign(value.clone(), next)]));
+        value
+    }
+
+    /// For a format of integers with a byte order and no counts, such as `<IH`.
+    fn unpacked(&mut self, format: &str, mut view: View) -> Option<Value> {
+        let (order, fields) = format.split_at_checked(1).filter(|(order, _)| "<>!".contains(order))?;
+        let order = if order == "<" { ByteOrder::Little } else { ByteOrder::Big };
+        let field = |letter: char| {
+            let bytes = [('h', 2), ('i', 4), ('l', 4), ('q', 8)]
+                .into_iter()
+                .find(|row| row.0 == letter.to_ascii_lowercase())?
+                .1;
+            let value = self.load(view.clone(), IntType::new(letter.is_lowercase(), 8 * bytes), order, BOUNDS);
+            view = self.advanced(&view, &self.position(bytes as usize));
+            Some(Value::Scalar(value))
+        };
+        let cells = fields.chars().map(field).collect::<Option<_>>()?;
+        Some(Value::Object(self.tuple_class(), cells))
+    }
+
+    /// Adds an element, as a store just past the end.
+    pub(super) fn push(&mut self, view: &View, value: Expr, span: Span) -> Result<()> {
+        let is_whole = self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none();
+        if !is_whole || !self.machine.has_push {
+            let whose = if is_whole { "to this language an array" } else { "a caller's array or a part of one" };
+            return Err(cannot(span, format!("{whose} that grows")));
+        }
+        self.needs.growing.extend(self.made.iter().position(|array| *array == view.array));
+        let array = self.module.read(view.array);
+        let value = array.ty.element().int().map_or(value.clone(), |int| stored_as(value, int));
+        self.assign(array.element(self.end(view)), value);
+        Ok(())
+    }
+}
+
+fn width(count: &Expr) -> Option<u32> {
+    count.range.only().and_then(|count| u32::try_from(count).ok()).filter(|count| (1..=1024).contains(count))
+}
