@@ -1,6 +1,6 @@
 //! Whole programs: functions, globals and classes.
 
-use super::{Expr, Type};
+use super::{Expr, IntType, Type};
 use crate::failure::{Failure, Outcome};
 use crate::source::Span;
 use std::ops::{Index, IndexMut};
@@ -172,6 +172,14 @@ impl Class {
 }
 
 impl Encoding {
+    pub fn unit(self) -> IntType {
+        match self {
+            Encoding::Utf8 => IntType::U8,
+            Encoding::Utf16 => IntType::U16,
+            Encoding::CodePoints => IntType::U32,
+        }
+    }
+
     pub fn encode(self, text: &str) -> Vec<u32> {
         match self {
             Encoding::Utf8 => text.bytes().map(u32::from).collect(),

@@ -205,15 +205,18 @@ impl Typer<'_> {
                 if ty == INTEGER
                     && let Some(bits) = expr.mask_bits()
                     && (self.is_tainted(expr)
-                        || !values
-                            .iter()
-                            .all(|value| value.range.fits(with_bits(bits)) || value.operands.is_empty())) =>
+                        || !values.iter().all(|value| {
+                            value.range.fits(with_bits(bits))
+                                || !matches!(value.uncast().op, Op::Int(op, _) if keeps_low_bits(op))
+                        })) =>
             {
                 self.low(expr, with_bits(bits))
             }
             (_, Overflow::Never) => {
                 let reach = values.iter().fold(expr.range.clone(), |reach, value| reach.join(&value.range));
-                let wish = wish.filter(|wish| reach.fits(*wish));
+                let wish = wish.filter(|wish| {
+                    reach.fits(*wish) && (*wish != self.machine.size || !matches!(op, And | Or | Xor | Shr(_)))
+                });
                 let values: Vec<Expr> = values.iter().map(|value| self.natural(value, wish.or(Some(ty)))).collect();
                 let least = match (op, count) {
                     (Shl(Count::Modulo(_)) | Shr(Count::Modulo(_)), _) => ty.bits,
@@ -236,6 +239,8 @@ impl Typer<'_> {
                     }
                     (chosen, _) => chosen,
                 };
+                // The remainder of the least value by -1 is small, but its quotient may not fit the new type.
+                let overflow = if matches!(op, Rem(..)) && chosen != ty { Overflow::Wrap } else { overflow };
                 apply(values.into_iter().map(|value| value.converted(chosen)).collect(), overflow, chosen)
             }
             _ if values.iter().all(|value| value.range.fits(ty)) => apply(all(ty), overflow, ty),
@@ -262,7 +267,11 @@ impl Typer<'_> {
         let mut candidates = candidates.chain(own).chain(typed(true)).chain(others[1]).chain(types::USUAL);
         let is_real =
             |ty: IntType| ty != INTEGER && ty != self.machine.position() && self.machine.carrier(ty).is_some();
-        let endless = if self.machine.is_unlimited() || !range.is_endless() { INTEGER } else { IntType::I64 };
+        let endless = if self.machine.is_unlimited() || !range.is_endless() {
+            INTEGER
+        } else {
+            IntType::new(!range.is_natural(), 64)
+        };
         candidates
             .find(|&ty| range.fits(ty) && ty.bits >= least && is_real(ty))
             .or(holding(range, self.machine).filter(|ty| ty.bits >= least))
@@ -331,8 +340,12 @@ impl Typer<'_> {
                 Op::Cast(Overflow::Never) => all(&expr.operands),
                 Op::Select => all(&expr.operands[1..]),
                 Op::Int(IntOp::Shl(_), _) => all(&expr.operands[..1]) && expr.operands[1].range.is_below(ty.bits),
-                Op::Int(op, _) if keeps_low_bits(op) && expr.int().bits > ty.bits => all(&expr.operands),
-                _ => expr.int() == ty || expr.int().bits != ty.bits && expr.range.fits(ty),
+                _ if expr.int() == ty => true,
+                Op::Cast(Overflow::Wrap) if expr.int().bits == ty.bits => {
+                    self.is_cut(expr.operands[0].uncast()) || all(&expr.operands)
+                }
+                Op::Int(op, _) if keeps_low_bits(op) && expr.int().bits >= ty.bits => all(&expr.operands),
+                _ => expr.int().bits != ty.bits && expr.range.fits(ty),
             }
     }
 }

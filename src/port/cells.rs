@@ -1,4 +1,4 @@
-//! Finds the ranges of what `flow` does not follow: the elements of arrays, and globals that change.
+//! Finds the ranges of what `flow` does not follow: the elements of arrays, globals that change, and calls in a circle.
 
 use super::flow;
 use super::form::{Expr, INTEGER, Module, Op, Place, Statement, Ty, Var};
@@ -9,11 +9,20 @@ use super::walk::{each_expr, each_statement};
 use crate::ir::IntType;
 use rustc_hash::FxHashMap;
 
+/// Each carries the ranges of results up one more call.
+const PASSES: usize = 4;
+
 /// Guesses a range for each that has no type, and widens it until every store stays within it.
 pub fn narrow(module: &mut Module, machine: &Machine) {
     let is_open = |own: &Var| {
         *module[*own].ty.element() == Ty::Int(INTEGER)
-            && (module[*own].ty.is_array() || module[*own].place == Place::Global && module[*own].is_written)
+            && match module[*own].place {
+                _ if module[*own].ty.is_array() => true,
+                Place::Global => module[*own].is_written,
+                // Calls that feed one another's results back in give `flow` nowhere to start.
+                Place::Parameter => module[*own].range.is_endless(),
+                Place::Local => false,
+            }
     };
     let mut guesses: FxHashMap<Var, Range> =
         (0..module.variables.len()).map(Var).filter(is_open).map(|own| (own, Range::of(IntType::U8))).collect();
@@ -21,7 +30,7 @@ pub fn narrow(module: &mut Module, machine: &Machine) {
     while !is_sound {
         let mut trial = module.clone();
         guesses.iter().for_each(|(&variable, range)| trial[variable].range = range.clone());
-        (0..2).for_each(|_| flow::analyse(&mut trial, machine));
+        (0..PASSES).for_each(|_| flow::analyse(&mut trial, machine));
         is_sound = true;
         for (variable, stored) in stores(&trial) {
             if let Some(guess) = guesses.get_mut(&variable).filter(|guess| !stored.lies_in(guess)) {

@@ -38,6 +38,8 @@ pub struct Variable {
     pub is_read: bool,
     /// Whether it is an array that gets longer, by stores just past its end.
     pub grows: bool,
+    /// Whether its type is a guess, since no limit to its values is known.
+    pub is_guessed: bool,
     /// For an array parameter, in a language whose arrays do not know their length: the parameter that tells it.
     pub length: Option<Var>,
 }
@@ -197,6 +199,7 @@ impl Module {
             is_written: false,
             is_read: false,
             grows: false,
+            is_guessed: false,
             length: None,
         });
         Var(self.variables.len() - 1)

@@ -45,6 +45,15 @@ fn simpler(expr: &Expr) -> Option<Expr> {
                 expr.int(),
             ))
         }
+        (
+            Op::Int(And, _),
+            [Expr { op: Op::Cast(Overflow::Wrap), operands, ty, .. }, mask @ Expr { op: Op::Literal(..), .. }],
+        ) if ty.int().is_some_and(|int| int.bits == operands[0].int().bits)
+            && mask.range.is_natural()
+            && mask.range.fits(operands[0].int()) =>
+        {
+            Some(operands[0].with(And, &mask.clone().cast(operands[0].int())).converted(expr.int()))
+        }
         (Op::Int(NonNegative(_), _), [only]) if only.range.is_natural() => keeps(only),
         (Op::Int(NonZero(_), _), [only]) if !only.range.has(0) => keeps(only),
         (Op::Not, [only]) if matches!(only.op, Op::Not | Op::Compare(_) | Op::Bool(_)) => Some(only.clone().negated()),

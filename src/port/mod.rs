@@ -34,8 +34,9 @@ pub mod write;
 pub use target::Printer;
 
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Source, guarded};
+use crate::engine::{Loaded, Source, guarded};
 use crate::failure::{Failure, Outcome, Result};
+use crate::ir::{Encoding, Form, Role};
 use crate::lang::Language;
 use crate::source::Span;
 use crate::verify::{self, Comparison, Coverage, Query, Subject, Verdict};
@@ -80,6 +81,7 @@ pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::r
             let stem = request.file.as_deref().map(|file| file.rsplit_once('.').map_or(file, |(stem, _)| stem));
             module.name = stem.unwrap_or(&module.functions[module.entry].name).to_owned();
             module.file = request.file.clone();
+            module.functions[module.entry].notes.extend(text_encoding(&loaded).map(notes::text));
             let tests = request.wants_tests.then(|| {
                 let cases = cases::record(&loaded, &inputs, &module, &query.settings.limits)?;
                 printer
@@ -95,7 +97,8 @@ pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::r
                 draft(checks_bounds).map_err(|failure: Failure| loaded.diagnose(failure.at(span)))?;
             drafted(&port);
             let name = format!("port.{}", target.extensions[0]);
-            let ported = Subject::new(Source::named(&name, target.id, &port.source), Some(&port.function));
+            let ported = Subject::new(Source::named(&name, target.id, &port.source), Some(&port.function))
+                .taking_text_as(text_encoding(&loaded));
             let query =
                 Query { bits: port.by_bits, timeout: query.timeout.saturating_sub(start.elapsed()), ..query.clone() };
             port.comparison = verify::diff(&request.subject, &ported, &query)?;
@@ -122,7 +125,7 @@ fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
         flow::analyse(module, machine);
     };
     jumps::simplify(module);
-    settle(module);
+    (0..2).for_each(|_| settle(module));
     cells::narrow(module, machine);
     cells::narrow_tables(module);
     (0..2).for_each(|_| settle(module));
@@ -142,6 +145,14 @@ fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
     names::assign(module, printer.naming());
     notes.write(module);
     Ok(notes.has_unsigned())
+}
+
+/// A port takes text as the array of code units that its source sees.
+fn text_encoding(loaded: &Loaded) -> Option<Encoding> {
+    loaded.entry.parameters.iter().find_map(|parameter| match parameter.class.map(|class| loaded.program[class].form) {
+        Some(Form::Text(encoding)) => Some(encoding),
+        _ => (parameter.role == Role::Terminated).then_some(Encoding::Utf8),
+    })
 }
 
 fn refusal(difference: &verify::Difference, span: Span) -> Failure {

@@ -1,6 +1,6 @@
 //! Gives every function and variable a name that the target takes: its own, wherever that will do.
 
-use super::form::{Block, Module, Place, Statement, Ty, Var};
+use super::form::{Block, Head, Module, Place, Statement, Ty, Var};
 use rustc_hash::FxHashSet;
 
 /// Joins the words of a name that we make up. It becomes `_`, or a capital letter.
@@ -55,6 +55,11 @@ impl Naming {
     fn block(&self, module: &mut Module, block: &Block, mut taken: Taken) {
         for statement in block {
             let outer = matches!(statement, Statement::Loop(..)).then(|| taken.clone());
+            if let Statement::Loop(_, Head::Count(counter, ..), _) = statement
+                && module[*counter].name.is_empty()
+            {
+                module[*counter].name = "i".to_owned();
+            }
             statement.declared().iter().for_each(|&variable| self.name(module, variable, &mut taken));
             statement.parts().1.into_iter().for_each(|inner| self.block(module, inner, taken.clone()));
             taken = outer.unwrap_or(taken);

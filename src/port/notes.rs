@@ -3,7 +3,8 @@
 use super::form::{Module, Ty, Var};
 use super::range::Range;
 use super::target::Machine;
-use crate::ir::IntType;
+use crate::ir::{Encoding, IntType};
+use std::collections::BTreeSet;
 
 pub struct Notes {
     /// The parameters that are kept in the bits of a signed type, and `None` if the result is.
@@ -46,6 +47,15 @@ impl Notes {
             .map(|(limit, all)| format!("{} to {limit}", prose(all.iter().copied().map(name)).unwrap_or_default()));
         let notes = [
             unsigned.map(|all| format!("Unsigned, in the bits of signed types: {all}.")),
+            prose(
+                (0..module.variables.len())
+                    .map(Var)
+                    .filter(|&own| module[own].is_guessed && module[own].is_read)
+                    .map(name)
+                    .collect::<BTreeSet<_>>()
+                    .into_iter(),
+            )
+            .map(|all| format!("Takes 64 bits to be enough for {all}, which the source does not limit.")),
             prose(limited).map(|all| format!("Expects {all}.")),
         ];
         module.functions[module.entry].notes.extend(notes.into_iter().flatten());
@@ -67,4 +77,13 @@ fn prose(items: impl Iterator<Item = String>) -> Option<String> {
     let mut items: Vec<String> = items.collect();
     let last = items.pop()?;
     Some(if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) })
+}
+
+pub fn text(encoding: Encoding) -> String {
+    let units = match encoding {
+        Encoding::Utf8 => "its UTF-8 bytes",
+        Encoding::Utf16 => "its UTF-16 code units",
+        Encoding::CodePoints => "its code points",
+    };
+    format!("Takes text as {units}.")
 }

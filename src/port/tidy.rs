@@ -108,10 +108,26 @@ impl Tidier<'_> {
         true
     }
 
-    /// A loop whose nameless variable is only copied to a named one takes that name.
+    /// A loop whose nameless variable is only copied to a named one takes that name, and one that only indexes an
+    /// array visits its elements.
     fn name_counter(&mut self, block: &mut Block, at: usize) -> bool {
-        let Statement::Loop(_, Head::Count(own, ..) | Head::Each(own, _), body) = &mut block[at] else { return false };
+        let Statement::Loop(_, head, body) = &mut block[at] else { return false };
         let Some(Statement::Let(named, Some(value))) = body.first().cloned() else { return false };
+        if let (Head::Count(own, from, to), Expr { op: Op::Index, operands, .. }) = (&*head, value.uncast())
+            && self.is_temporary(*own)
+            && from.is(0)
+            && mentions(body, *own) == 1
+            && operands[1].uncast().op == Op::Var(*own)
+            && to.uncast().op == Op::Length
+            && to.uncast().operands[0].same(&operands[0])
+            && !disturbs(self.module, body, &operands[0])
+        {
+            let element = self.module.declare("", value.uncast().ty.clone(), Place::Local);
+            body[0] = Statement::Let(named, Some(self.module.read(element)));
+            *head = Head::Each(element, operands[0].clone());
+            return true;
+        }
+        let (Head::Count(own, ..) | Head::Each(own, _)) = head else { return false };
         if !self.is_temporary(*own) || value.uncast().op != Op::Var(*own) || assigns(body, named) {
             return false;
         }

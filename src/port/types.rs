@@ -28,13 +28,16 @@ pub fn with_bits(bits: u32) -> IntType {
 /// Returns the variables that now keep only the low bits of what they held.
 pub fn choose(module: &mut Module, machine: &Machine) -> FxHashSet<Var> {
     let (positions, demands, mut cut) = (positions(module, machine), demands(module), FxHashSet::default());
+    let patterns = patterns(module);
     let entry = module.functions[module.entry].parameters.clone();
     for (index, variable) in module.variables.iter_mut().enumerate() {
         let Some(int) = variable.ty.element().int() else { continue };
         let exact = [IntType::U8, IntType::U32, IntType::U64].into_iter().find(|ty| {
             variable.range == Range::of(*ty) && (ty.bits > 8 || variable.ty.is_array() || variable.given.is_some())
         });
-        let whole = exact.or(holding(&variable.range, machine));
+        let is_pattern = patterns.contains(&Var(index)) && machine.has_unsigned;
+        let unsigned = [IntType::U32, IntType::U64].into_iter().find(|ty| is_pattern && variable.range.fits(*ty));
+        let whole = exact.or(unsigned).or(holding(&variable.range, machine));
         let low = demands.get(&Var(index)).map(|&bits| with_bits(bits)).filter(|low| {
             variable.place != Place::Global
                 && !variable.ty.is_array()
@@ -63,7 +66,10 @@ pub fn choose(module: &mut Module, machine: &Machine) -> FxHashSet<Var> {
                 variable.range = Range::of(low);
                 low
             }
-            _ => or_assumed(whole, &mut variable.range, machine),
+            _ => {
+                variable.is_guessed = whole.is_none() && !machine.is_unlimited();
+                or_assumed(whole, &mut variable.range, machine)
+            }
         };
         variable.ty = variable.ty.of(chosen);
     }
@@ -91,10 +97,30 @@ fn or_assumed(ty: Option<IntType>, range: &mut Range, machine: &Machine) -> IntT
         Some(ty) => ty,
         None if machine.is_unlimited() => INTEGER,
         None => {
-            *range = range.meet(&Range::of(IntType::I64)).unwrap_or(Range::of(IntType::I64));
-            IntType::I64
+            let guess = IntType::new(!range.is_natural(), 64);
+            *range = range.meet(&Range::of(guess)).unwrap_or(Range::of(guess));
+            guess
         }
     }
+}
+
+/// The variables that get the results of bit operations.
+fn patterns(module: &Module) -> FxHashSet<Var> {
+    let mut found = FxHashSet::default();
+    for function in module.reached() {
+        each_statement(&function.body, &mut |statement| {
+            if let Statement::Let(own, Some(value)) | Statement::Assign(Expr { op: Op::Var(own), .. }, value) =
+                statement
+                && matches!(
+                    value.uncast().op,
+                    Op::Int(IntOp::And | IntOp::Or | IntOp::Xor | IntOp::Shl(_) | IntOp::Shr(_), _)
+                )
+            {
+                found.insert(*own);
+            }
+        });
+    }
+    found
 }
 
 /// The variables that are added to, compared with or stored from lengths and indices, and fit their type.

@@ -222,13 +222,17 @@ impl<'a> Draft<'a> {
             Some(loaded) if !self.is_untyped() => loaded,
             _ => self.load_for(domain, carrier)?,
         };
-        let side = Side::new(loaded, self.feeds(domain), self.settings.limits, query.bits);
+        let mut side = Side::new(loaded, self.feeds(domain), self.settings.limits, query.bits);
+        side.units = self.subject.units;
         side.check_types(domain).map_err(|failure| side.loaded.diagnose(failure))?;
         Ok(side)
     }
 
     fn load_for(&self, domain: &Domain, carrier: Carrier) -> Diagnosed<Loaded> {
         let shape = |variable: &Variable| match (variable.kind.shape(), carrier) {
+            (Some(Shape::Text), _) if let Some(units) = self.subject.units => {
+                Ok(Shape::List(Box::new(Shape::Int(units.unit()))))
+            }
             (Some(Shape::Text), Carrier::Bytes) => Ok(Shape::List(Box::new(Shape::Int(IntType::U8)))),
             (shape, _) => shape.ok_or_else(|| {
                 Failure::unsupported(

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::engine::{Settings, Source};
+use crate::ir::Encoding;
 use crate::prove::Engine;
 
 /// A function to compare or check.
@@ -14,6 +15,8 @@ pub struct Subject {
     pub(super) source: Source,
     pub(super) function: Option<String>,
     pub(super) call: Option<String>,
+    /// If set, it takes text as an array of these code units.
+    pub(super) units: Option<Encoding>,
 }
 
 /// The domain of a proof, and its means. Start from [`Query::default`].
@@ -63,7 +66,11 @@ type Listener = dyn Fn(&str) + Send + Sync;
 impl Subject {
     /// A function, or `Type.method`. With no name, the only function in the source.
     pub fn new(source: Source, function: Option<&str>) -> Subject {
-        Subject { source, function: function.map(str::to_owned), call: None }
+        Subject { source, function: function.map(str::to_owned), call: None, units: None }
+    }
+
+    pub(crate) fn taking_text_as(self, units: Option<Encoding>) -> Subject {
+        Subject { units, ..self }
     }
 
     /// Evaluates `expression`, in the source's own language and over the names of the inputs, in place of a plain call.

@@ -21,6 +21,8 @@ pub(super) struct Side {
     pub feeds: Vec<Feed>,
     /// Whether a number that does not fit a parameter is passed by its bits.
     by_bits: bool,
+    /// If set, text is passed as an array of these code units.
+    pub units: Option<Encoding>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,7 +50,7 @@ impl Side {
         let feed =
             |parameter: &Parameter| if parameter.role == Role::Length { Some(Feed::Length) } else { ports.next() };
         let feeds = parameters(&loaded.entry).into_iter().map_while(feed).collect();
-        Side { code: Code::new(&loaded.program), loaded, limits, feeds, by_bits }
+        Side { code: Code::new(&loaded.program), loaded, limits, feeds, by_bits, units: None }
     }
 
     /// The parameters that are passed, with what each gets.
@@ -95,6 +97,10 @@ impl Side {
         ty: &Type,
         encoding: Encoding,
     ) -> Tree<A::Value> {
+        if let (Input::Text(characters), Some(units)) = (input, self.units) {
+            let units = encode(math, characters, units).into_iter().map(Input::Scalar).collect();
+            return self.pass(math, &Input::List(units), ty, encoding);
+        }
         let mut members = |members: &[Input<A::Value>]| {
             let pass =
                 |(index, member)| self.pass(math, member, member_type(&self.loaded.program, ty, index), encoding);

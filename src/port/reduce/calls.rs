@@ -20,6 +20,8 @@ pub enum Passing {
     Length,
     /// For a parameter that has no type of its own, or that takes text.
     As(Ty, Option<ClassId>),
+    /// Text that ends with a zero.
+    Terminated,
     /// It gets none.
     Absent(Kind),
 }
@@ -84,11 +86,7 @@ impl Reducer<'_> {
     fn passing(&self, parameter: &ir::Parameter, declared: &ir::Local) -> Result<Passing> {
         let is_text = parameter.class.is_some_and(|class| matches!(self.loaded.program[class].form, Form::Text(_)));
         Ok(match self.ty(&parameter.ty, declared.span) {
-            _ if parameter.role == Role::Terminated => {
-                return Err(
-                    cannot(declared.span, "text that ends with a zero").help("a pointer with a length can be ported")
-                );
-            }
+            _ if parameter.role == Role::Terminated => Passing::Terminated,
             _ if declared.ty != Type::Any && !is_text => Passing::Plain,
             Ok(scalar) if !scalar.is_array() => Passing::As(scalar, None),
             ty => {
@@ -222,6 +220,7 @@ impl Reducer<'_> {
                 let offset = offset.unwrap_or(self.position(0));
                 let fixed = length.map(|length| self.moved(ir::IntOp::Add, offset.clone(), self.position(length)));
                 let view = View { array, offset, end: end.or(fixed) };
+                self.terminated.extend((*passing == Passing::Terminated).then_some(array));
                 if let Passing::As(_, Some(class)) = passing {
                     self.classes.insert(array, *class);
                 }
@@ -322,6 +321,7 @@ impl Reducer<'_> {
                 Value::View(view) if is_untyped => {
                     Passing::As(widest(&self.module[view.array].ty), self.classes.get(&view.array).copied())
                 }
+                Value::View(view) if self.terminated.contains(&view.array) => Passing::Terminated,
                 Value::Nothing => Passing::Absent(Kind::Unit),
                 Value::Missing(kind) => Passing::Absent(*kind),
                 _ => Passing::Plain,

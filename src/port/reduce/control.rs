@@ -242,9 +242,24 @@ impl Reducer<'_> {
             && self.is_confined(local, whole)
             && to.range.fits(counter.uncast().int())
             && !(to.must_run() || disturbs(&self.module, body, to) || disturbs(&self.module, step, to));
-        let declares =
-            |last: &mut Statement| is_plain && matches!(last, Statement::Let(own, Some(_)) if *own == variable);
-        let Statement::Let(_, Some(from)) = self.out.pop_if(declares)? else { return None };
+        let others = self
+            .out
+            .iter()
+            .rev()
+            .take_while(|own| matches!(own, Statement::Let(other, _) if *other != variable))
+            .count();
+        let at = self
+            .out
+            .len()
+            .checked_sub(others + 1)
+            .filter(|&at| is_plain && mentions(&self.out[at..], variable) == 0)?;
+        let from = match &self.out[at] {
+            Statement::Let(own, Some(from)) if *own == variable && !disturbs(&self.module, &self.out[at..], from) => {
+                from.clone()
+            }
+            _ => return None,
+        };
+        self.out.remove(at);
         step.remove(increment);
         Some(Head::Count(variable, from, to.clone()))
     }

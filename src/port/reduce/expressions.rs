@@ -263,6 +263,19 @@ impl Reducer<'_> {
         let window = operation.fit.window().map(|window| window.named(""));
         let ty = window.or(expr.ty.as_int().map(|int| int.named(""))).unwrap_or(crate::port::form::INTEGER);
         let is_bool = operands[0].ty == Ty::Bool;
+        let tested = match (operation.op, &operands[..]) {
+            (ir::Op::Truth, [unit]) => Some((unit.bits_of(8), Relation::NotEqual)),
+            (ir::Op::Compare(relation), [unit, zero]) if relation.is_equality() && zero.is(0) => {
+                Some((unit.bits_of(8), relation))
+            }
+            _ => None,
+        };
+        if let Some((unit, relation)) = tested.filter(|(unit, _)| unit.op == Op::Index)
+            && let Some(text) = unit.root().filter(|array| self.terminated.contains(array))
+        {
+            let is_within = unit.operands[1].compare(Relation::Less, &self.length(&self.whole(text)));
+            return Ok(if relation == Relation::Equal { is_within.negated() } else { is_within });
+        }
         let pair = |operands: Vec<Expr>, op| Expr::new(op, operands, Ty::Bool);
         Ok(match operation.op {
             ir::Op::Int(op) => integer_operation(op, overflow, operands, ty, self.machine.count),

@@ -25,6 +25,7 @@ impl Reducer<'_> {
             ("BigInt_asIntN" | "BigInt_asUintN", [Scalar(bits), Scalar(value)]) if let Some(bits) = width(bits) => {
                 Scalar(value.clone().cast(IntType::new(name == "BigInt_asIntN", bits)).converted(INTEGER))
             }
+            ("item", [Value::View(view), Scalar(at)]) => Scalar(self.element(view, at.clone())),
             ("method_charCodeAt", [Value::View(text), Scalar(at)]) => {
                 Scalar(self.element(text, at.clone()).converted(NUMBER))
             }
@@ -112,7 +113,9 @@ impl Reducer<'_> {
     pub(super) fn counted_from_start(&self, index: Expr, length: &Expr) -> Expr {
         let from_end = Expr::apply(IntOp::Add, Overflow::Never, vec![length.clone(), index.clone()], INTEGER);
         match index.range.high < 0.into() {
-            true => from_end,
+            true => index
+                .value()
+                .map_or(from_end, |back| self.moved(IntOp::Sub, length.clone(), Expr::number(-back, INTEGER))),
             false if !self.checks_bounds || index.range.is_natural() || !self.machine.has_select => index,
             false => {
                 Expr::new(Op::Select, vec![index.compare_to(Relation::Less, 0), from_end, index], Ty::Int(INTEGER))

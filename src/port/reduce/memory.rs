@@ -45,11 +45,15 @@ impl Reducer<'_> {
         self.omits_checks |= otherwise.is_some() && !self.checks_bounds;
         if otherwise == Some("item") {
             index = self.counted_from_start(index, &length);
+            index = if index.op == Op::Select { self.hold("at", index) } else { index };
         }
         let is_outside = index.compare_to(Relation::Less, 0).or(index.compare(Relation::GreaterOrEqual, &length));
         let element = self.element(&view, index.clone());
         // JavaScript reads `undefined` there, which its bit operators take for zero.
-        if otherwise == Some("element") && self.checks_bounds {
+        // So does the end of text that ends with a zero.
+        let is_terminated = self.terminated.contains(&view.array);
+        self.omits_checks |= is_terminated && !self.checks_bounds;
+        if (otherwise == Some("element") || is_terminated) && self.checks_bounds {
             let [zero, element] = [Expr::zero(&element.ty), element].map(|value| (Vec::new(), Value::Scalar(value)));
             return self.choose(is_outside, zero, element, span);
         }

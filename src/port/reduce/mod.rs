@@ -55,6 +55,7 @@ pub fn reduce(
             positions: FxHashMap::default(),
             classes: FxHashMap::default(),
             results: FxHashMap::default(),
+            terminated: FxHashSet::default(),
             made: Vec::new(),
             branches: 0,
             labels: 0,
@@ -91,6 +92,8 @@ struct Reducer<'a> {
     classes: FxHashMap<Var, ClassId>,
     /// The class of the array that each function returns.
     results: FxHashMap<usize, ClassId>,
+    /// The arrays that stand for text that ends with a zero. The zero is not in them.
+    terminated: FxHashSet<Var>,
     /// The arrays that functions have made, in order.
     made: Vec<Var>,
     /// How many branches and loops the block under way is within.
@@ -260,7 +263,7 @@ impl<'a> Reducer<'a> {
                 members.iter().map(|member| self.ty(member, span)).collect::<Result<_>>().map(Ty::Tuple)
             }
             Type::Object(class) if let ir::Form::Text(encoding) = self.loaded.program[*class].form => {
-                Ok(Ty::Array(Box::new(Ty::Int(code_unit(encoding))), None))
+                Ok(Ty::Array(Box::new(Ty::Int(encoding.unit())), None))
             }
             Type::Any => Err(cannot(span, "a value without a static type")),
             _ => Err(cannot(span, format!("a value of type `{}`", self.loaded.language.spell(ty)))),
@@ -276,13 +279,5 @@ fn plain(ty: &mut Ty) {
         Ty::Array(element, _) => plain(element),
         Ty::Tuple(members) => members.iter_mut().for_each(plain),
         _ => {}
-    }
-}
-
-fn code_unit(encoding: ir::Encoding) -> IntType {
-    match encoding {
-        ir::Encoding::Utf8 => IntType::U8,
-        ir::Encoding::Utf16 => IntType::U16,
-        ir::Encoding::CodePoints => IntType::U32,
     }
 }

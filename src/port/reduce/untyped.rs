@@ -102,7 +102,7 @@ impl Reducer<'_> {
         match (class.and_then(|class| class.element.as_ref()?.as_int()), class.map(|class| (class.form, &*class.name)))
         {
             (Some(int), _) => Ty::Int(int.named(if gives_numbers && int.bits < 64 { NUMBER.name } else { "" })),
-            (_, Some((Form::Text(encoding), _))) => Ty::Int(super::code_unit(encoding)),
+            (_, Some((Form::Text(encoding), _))) => Ty::Int(encoding.unit()),
             (_, Some((_, "bytes" | "bytearray"))) => Ty::Int(IntType::U8),
             _ => sample.map_or(Ty::Int(if gives_numbers { NUMBER } else { INTEGER }), widest),
         }

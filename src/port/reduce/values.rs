@@ -197,7 +197,9 @@ impl Reducer<'_> {
                 return Err(cannot(span, "a pointer that moves between variables"));
             }
             _ if is_alias(&value, ty) => value,
-            _ if self.is_list(&value) && !name.is_empty() => {
+            _ if self.is_list(&value)
+                && (!name.is_empty() || matches!(&value, Value::Object(_, cells) if cells.is_empty())) =>
+            {
                 let view = self.array(value, span)?;
                 self.variables(local, name, ty, view.into(), span)?
             }
