@@ -122,17 +122,12 @@ impl<'a> Machine<'a> {
         &self.printed
     }
 
-    pub fn global(&self, global: crate::ir::GlobalId) -> Value {
+    pub fn global(&self, global: GlobalId) -> Value {
         self.heap[ObjectId::of(global)].cells[0]
     }
 
     pub fn heap(&self) -> &Heap {
         &self.heap
-    }
-
-    #[cfg(test)]
-    pub fn global(&self, global: GlobalId) -> Value {
-        self.heap[ObjectId::of(global)].cells[0]
     }
 
     /// Forgets the steps so far, and records the next `max_steps` operations on scalars.

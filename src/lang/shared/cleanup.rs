@@ -12,9 +12,9 @@ impl Builder {
         let (span, mut labels, mut jumps, mut types) = (body.span, FxHashSet::default(), Vec::new(), Vec::new());
         body.walk(&mut |part| match &part.kind {
             ExprKind::Block(Some(label), _) | ExprKind::Switch { label, .. } | ExprKind::Mark(label) => {
-                drop(labels.insert(*label))
+                labels.extend([*label])
             }
-            ExprKind::Loop(repeated) => drop(labels.insert(repeated.label)),
+            ExprKind::Loop(repeated) => labels.extend([repeated.label]),
             ExprKind::Break(label, _) | ExprKind::Continue(label) | ExprKind::Goto(label) => {
                 jumps.push((*label, part.span))
             }
