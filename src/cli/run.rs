@@ -3,7 +3,7 @@
 use super::flags::{Format, Rules, file_and_function};
 use super::{Exit, report};
 use crate::engine::arguments::Argument;
-use crate::engine::{Call, Settings, run_call};
+use crate::engine::{Call, Settings, run_call, run_expression};
 use crate::failure::Result;
 use clap::Args;
 
@@ -20,6 +20,9 @@ pub struct Run {
     /// The language, if the file's name does not tell
     #[arg(short, long)]
     lang: Option<String>,
+    /// Evaluate this expression in the file's scope; the arguments are then NAME[:TYPE]=VALUE
+    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
+    call: Option<String>,
     /// Call it this many times in a row, and list the results
     #[arg(long, value_name = "N")]
     calls: Option<usize>,
@@ -33,6 +36,11 @@ impl Run {
     pub fn run(self) -> Exit {
         let settings = Settings { explain: self.format.explain, ..self.rules.settings() };
         let (source, function) = file_and_function(&self.target, self.lang.as_deref());
+        if let Some(call) = &self.call {
+            let inputs = self.arguments.iter().map(|text| Argument::parse_named(text, &settings.limits));
+            let answer = run_expression(&source, call, inputs.collect::<Result<_>>()?, self.calls, &settings);
+            return report::answer(&answer, self.format);
+        }
         let arguments =
             self.arguments.iter().map(|text| Argument::parse(text, &settings.limits)).collect::<Result<_>>()?;
         report::answer(&run_call(&source, Call { function, arguments, times: self.calls }, &settings), self.format)

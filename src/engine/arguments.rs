@@ -1,7 +1,7 @@
 //! Arguments as users write them: `-5`, `0xff`, `7n`, `1.5`, `true`, `[1,2,3]`, `"text"`.
 
 use crate::failure::{Failure, Result};
-use crate::ir::{Datum, Parameter, Role, Scalar, Shape};
+use crate::ir::{Datum, IntType, Name, Parameter, Role, Scalar, Shape};
 use crate::lang::shared::literal;
 use crate::limits::Limits;
 use crate::source::Span;
@@ -28,6 +28,25 @@ impl Argument {
             Some(argument) if reader.rest.trim().is_empty() => Ok(argument),
             _ => Err(unreadable(text)),
         }
+    }
+
+    /// An input of an expression: `NAME=VALUE`, or `NAME:TYPE=VALUE` with the type of an integer or a list's elements.
+    pub fn parse_named(text: &str, limits: &Limits) -> Result<(Name, Argument)> {
+        let bad = || {
+            Failure::error(format!("cannot read the input `{:.60}`", text.trim()))
+                .help("with `--call`, inputs look like text=hello, seed:u32=42 or 'data:u8=[1,2,3]'")
+        };
+        let (declared, value) = text.split_once('=').ok_or_else(bad)?;
+        let mut argument = Argument::parse(value, limits)?;
+        let Some((name, ty)) = declared.split_once(':') else { return Ok((declared.into(), argument)) };
+        let ty = IntType::parse(ty).ok_or_else(bad)?;
+        let fits = |item: &Datum| matches!(item, Datum::Scalar(Scalar::Int(value)) if ty.holds(value));
+        argument.shape = match &argument.datum {
+            Datum::List(_, items) if items.iter().all(fits) => Shape::List(Shape::Int(ty).into()),
+            single if fits(single) => Shape::Int(ty),
+            _ => return Err(Failure::error(format!("`{name}` does not fit {ty} ({})", ty.range_text()))),
+        };
+        Ok((name.into(), argument))
     }
 
     pub fn from_json(json: &Json, limits: &Limits) -> Result<Argument> {

@@ -9,6 +9,7 @@ use crate::flat::Code;
 use crate::ir::{Datum, IntType, Name, Parameter, Role, Type};
 use crate::lang::Target;
 use crate::run::Machine;
+use crate::source::Sources;
 
 /// Runs a snippet: declarations and statements, then perhaps an expression, whose value is the answer.
 ///
@@ -51,6 +52,22 @@ pub fn run_call(source: &Source, call: Call<'_>, settings: &Settings) -> Answer 
     let (data, shapes): (Vec<_>, Vec<_>) = call.arguments.into_iter().map(|given| (given.datum, given.shape)).unzip();
     let target = Target::Function { name: call.function.map(str::to_owned), shapes: Some(shapes) };
     let work = || Ok(execute(&source.load(settings, |_| Ok(target))?, data, call.times, settings));
+    guarded(&settings.limits, work).unwrap_or_else(Answer::from)
+}
+
+/// Evaluates an expression in the file's scope, over named inputs.
+pub fn run_expression(
+    source: &Source,
+    expression: &str,
+    inputs: Vec<(Name, Argument)>,
+    times: Option<usize>,
+    settings: &Settings,
+) -> Answer {
+    let (data, inputs) = inputs.into_iter().map(|(name, given)| (given.datum, (name, given.shape))).unzip();
+    let target = |sources: &mut Sources| {
+        Ok(Target::Call { expression: sources.add("the call", expression, &settings.limits)?, inputs })
+    };
+    let work = || Ok(execute(&source.load(settings, target)?, data, times, settings));
     guarded(&settings.limits, work).unwrap_or_else(Answer::from)
 }
 

@@ -13,7 +13,7 @@ mod value;
 
 pub use answer::Answer;
 pub use compare::{Row, compare};
-pub use execute::{Call, eval, run, run_call};
+pub use execute::{Call, eval, run, run_call, run_expression};
 pub use guard::guarded;
 pub use load::{Loaded, Source};
 pub use session::{Reply, Session};
