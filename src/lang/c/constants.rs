@@ -64,6 +64,8 @@ impl Reader<'_> {
             }
             ExprKind::Operate { .. }
             | ExprKind::If { .. }
+            | ExprKind::Index { .. }
+            | ExprKind::AddressOf(_)
             | ExprKind::AndThen(..)
             | ExprKind::OrElse(..)
             | ExprKind::Text(..) => true,

@@ -53,12 +53,23 @@ impl Reader<'_> {
             && self.look_ahead(|this| {
                 this.advance();
                 this.skip_to(&[";"]);
+                // One statement may come first.
+                if this.eat(";") {
+                    this.skip_to(&[";"]);
+                }
                 !this.at(";")
             })
     }
 
     fn range_loop(&mut self, before: &mut Vec<Expr>) -> Result<(Repeat, Expr)> {
         self.expect("(")?;
+        let has_first = |this: &mut Self| {
+            this.skip_to(&[";"]);
+            this.at(";")
+        };
+        if self.look_ahead(has_first) {
+            before.extend(self.simple_statement()?);
+        }
         let declarator = self.specifiers().and_then(|specifiers| self.declarator(specifiers.ty))?;
         self.expect(":")?;
         let range = self.expression()?;
