@@ -3,6 +3,7 @@
 //! Each proof looks only at the few terms between a pair and what the two already share, so a chain of rounds falls
 //! one round at a time, and a round that recurs is proved once.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 use std::time::{Duration, Instant};
 
@@ -12,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::probe::{self, Probe};
 use super::question::Question;
 use super::{Budget, Method, Prover, Sampler, Search, cut};
-use crate::term::{Graph, Node, Term};
+use crate::term::{Graph, Node, Run, Term, all_ones};
 
 /// Inputs on which two terms must agree to be worth a proof.
 const SAMPLES: usize = 48;
@@ -23,26 +24,25 @@ impl Prover {
     /// A simpler term for `goal`. One proof may take `slice`, and those that fail a few times that in all.
     pub(super) fn merge(&mut self, graph: &mut Graph, goal: Term, slice: Duration, budget: &Budget) -> Term {
         let cone = graph.cone(&[goal]);
-        let Some(behaviours) = simulate(graph, &cone, probe::constants(graph, goal), budget) else { return goal };
-        let mut merger = Merger { prover: self, slice, patience: slice * 3, budget };
-        let mut classes: FxHashMap<u64, Vec<Term>> = FxHashMap::default();
+        let fields = fields(graph, &cone);
+        let all: Vec<Term> = cone.iter().copied().chain(fields.values().flatten().map(|&(field, _)| field)).collect();
+        let Some(behaviours) = simulate(graph, &all, probe::constants(graph, goal), budget) else { return goal };
+        let mut merger = Merger { prover: self, slice, patience: slice * 3, budget, classes: FxHashMap::default() };
         let mut merged: FxHashMap<Term, Term> = FxHashMap::default();
-        for (&term, behaviour) in cone.iter().zip(behaviours) {
+        for term in cone {
             if budget.is_spent() {
                 return goal;
             }
             let rebuilt = graph.with_operands(term, |operand| merged[&operand]);
-            let width = graph.width(term);
-            let class = classes.entry(behaviour.hash).or_default();
-            let constant = behaviour.constant.map(|value| graph.constant(value, width));
-            // Terms that were constant in every sample have nothing else in common.
-            let rivals = if constant.is_some() { constant.as_slice() } else { &class[..] };
-            let equal =
-                rivals.iter().rev().take(MOST_RIVALS).find_map(|&rival| merger.replacement(graph, rebuilt, rival));
-            if equal.is_none() {
-                class.push(rebuilt);
+            let mut whole = merger.representative(graph, rebuilt, &behaviours[&term]);
+            for &(field, low) in fields.get(&term).into_iter().flatten() {
+                let own = graph.extract(whole, low, graph.width(field));
+                let other = merger.representative(graph, own, &behaviours[&field]);
+                if other != own {
+                    whole = with_field(graph, whole, low, other);
+                }
             }
-            merged.insert(term, equal.unwrap_or(rebuilt));
+            merged.insert(term, whole);
         }
         if merged[&goal] == goal { goal } else { graph.simplify(&[merged[&goal]])[0] }
     }
@@ -54,9 +54,32 @@ struct Merger<'a> {
     /// The time that may still be lost on proofs that do not finish.
     patience: Duration,
     budget: &'a Budget,
+    /// The terms so far that are not known to be equal, by how they behave.
+    classes: FxHashMap<u64, Vec<Term>>,
 }
 
 impl Merger<'_> {
+    /// A constant or an earlier term that is proved to equal `term`, or else `term` itself.
+    fn representative(&mut self, graph: &mut Graph, term: Term, behaviour: &Behaviour) -> Term {
+        let width = graph.width(term);
+        let latest = |hash| self.classes.get(&hash).into_iter().flatten().rev().take(MOST_RIVALS).copied();
+        let rivals: Vec<Term> = match &behaviour.constant {
+            // Terms that were constant in every sample have nothing else in common.
+            Some(value) => vec![graph.constant(value.clone(), width)],
+            None => {
+                let inverted = |rival| {
+                    let resized = graph.resize(rival, width, false);
+                    graph.not(resized)
+                };
+                latest(behaviour.hash).chain(latest(behaviour.inverse_hash).map(inverted)).collect()
+            }
+        };
+        rivals.into_iter().find_map(|rival| self.replacement(graph, term, rival)).unwrap_or_else(|| {
+            self.classes.entry(behaviour.hash).or_default().push(term);
+            term
+        })
+    }
+
     /// `rival` at the width of `term`, if the two are proved to be the same number.
     fn replacement(&mut self, graph: &mut Graph, term: Term, rival: Term) -> Option<Term> {
         let replacement = graph.resize(rival, graph.width(term), false);
@@ -114,20 +137,59 @@ impl Merger<'_> {
     }
 }
 
+/// For each term, the words within it that a map reads, and where each starts. They have no nodes of their own.
+fn fields(graph: &mut Graph, cone: &[Term]) -> FxHashMap<Term, Vec<(Term, u32)>> {
+    let mut runs = BTreeSet::new();
+    for &term in cone {
+        if let Node::Xor(xor) = graph.node(term) {
+            let is_word = |run: &&Run| run.length.is_multiple_of(16) && run.length < graph.width(run.of);
+            let is_mixed = xor.runs.len() > 1;
+            runs.extend(xor.runs.iter().filter(is_word).filter(|_| is_mixed).map(|run| (run.of, run.low, run.length)));
+        }
+    }
+    let mut fields: FxHashMap<Term, Vec<(Term, u32)>> = FxHashMap::default();
+    for (of, low, length) in runs {
+        let field = graph.extract(of, low, length);
+        fields.entry(of).or_default().push((field, low));
+    }
+    fields
+}
+
+/// `whole` with its bits from `low` up replaced by those of `field`.
+fn with_field(graph: &mut Graph, whole: Term, low: u32, field: Term) -> Term {
+    let (end, mut joined) = (low + graph.width(field), field);
+    if low > 0 {
+        let below = graph.extract(whole, 0, low);
+        joined = graph.concat(joined, below);
+    }
+    if end < graph.width(whole) {
+        let above = graph.extract(whole, end, graph.width(whole) - end);
+        joined = graph.concat(above, joined);
+    }
+    joined
+}
+
 /// What a term did on the samples.
 #[derive(Clone)]
 struct Behaviour {
     hash: u64,
+    /// The hash that a term with the opposite bits has.
+    inverse_hash: u64,
     /// Its value, if it only ever had one.
     constant: Option<UBig>,
 }
 
-fn simulate(graph: &Graph, cone: &[Term], constants: Vec<u128>, budget: &Budget) -> Option<Vec<Behaviour>> {
-    let maxima: Vec<u128> =
-        graph.inputs().iter().map(|input| u128::try_from(&input.max).unwrap_or(u128::MAX)).collect();
+fn simulate(
+    graph: &Graph,
+    terms: &[Term],
+    constants: Vec<u128>,
+    budget: &Budget,
+) -> Option<FxHashMap<Term, Behaviour>> {
+    let cone = graph.cone(terms);
+    let maxima = graph.maxima();
     let mut sampler = Sampler::new(constants, 0);
     let mut values = vec![UBig::ZERO; graph.len()];
-    let mut behaviours = vec![Behaviour { hash: 0, constant: None }; cone.len()];
+    let mut behaviours = vec![Behaviour { hash: 0, inverse_hash: 0, constant: None }; cone.len()];
     for sample in 0..SAMPLES {
         if budget.is_spent() {
             return None;
@@ -141,10 +203,12 @@ fn simulate(graph: &Graph, cone: &[Term], constants: Vec<u128>, budget: &Budget)
                 node => graph.apply(node, graph.width(term), |operand| &values[operand.index()]),
             };
             behaviour.hash = FxBuildHasher.hash_one((behaviour.hash, &value));
+            let inverse = all_ones(graph.width(term)) ^ &value;
+            behaviour.inverse_hash = FxBuildHasher.hash_one((behaviour.inverse_hash, &inverse));
             behaviour.constant =
                 if sample == 0 { Some(value.clone()) } else { behaviour.constant.take().filter(|only| *only == value) };
             values[term.index()] = value;
         }
     }
-    Some(behaviours)
+    Some(cone.into_iter().zip(behaviours).collect())
 }

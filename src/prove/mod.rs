@@ -7,6 +7,7 @@ mod bits;
 mod budget;
 mod columns;
 mod cut;
+mod integers;
 mod merge;
 mod probe;
 mod question;
@@ -50,6 +51,8 @@ pub enum Method {
     Merge,
     /// Working back to the inputs from an inner value.
     Steer,
+    /// Solving inequalities over the integers.
+    Arithmetic,
     /// Running every input through vector kernels.
     Sweep,
     /// Building a binary decision diagram.
@@ -74,6 +77,7 @@ impl Method {
             Method::Probe => ("probe", "probing"),
             Method::Merge => ("merge", "merging inner values"),
             Method::Steer => ("steer", "working back from an inner value"),
+            Method::Arithmetic => ("arithmetic", "integer arithmetic"),
             Method::Sweep => ("sweep", "an exhaustive sweep"),
             Method::Diagram => ("bdd", "a decision diagram"),
             Method::Sat => ("sat", "SAT"),

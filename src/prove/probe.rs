@@ -21,12 +21,14 @@ pub(super) struct Probe<'a> {
 const PLAIN_BATCH: usize = 16;
 /// After this many batches the edges are well covered, and most batches are uniform, which is quicker to draw.
 const PATTERNED_BATCHES: u64 = 256;
+/// From then on, one batch in this many has patterns.
+const PERIOD: u64 = 256;
 
 impl<'a> Probe<'a> {
     pub fn new(question: &'a Question, seed: u64) -> Self {
         let sampler = Sampler::new(constants(&question.graph, question.goal), seed);
         let machine = question.program.as_ref().map(Machine::new);
-        Probe { question, sampler, maxima: question.maxima(), machine, batches: 0, tried: 0 }
+        Probe { question, sampler, maxima: question.graph.maxima(), machine, batches: 0, tried: 0 }
     }
 
     /// Inputs that set the goal, if any turn up in so many batches.
@@ -44,11 +46,17 @@ impl<'a> Probe<'a> {
         };
         self.tried += LANES as u64;
         self.batches += 1;
-        if self.batches <= PATTERNED_BATCHES || self.batches.is_multiple_of(32) {
+        if self.batches <= PATTERNED_BATCHES || self.batches.is_multiple_of(PERIOD) {
             let draws: Vec<Vec<u128>> = (0..LANES).map(|_| self.sampler.draw(&self.maxima)).collect();
             (0..self.maxima.len()).for_each(|input| machine.fill(input, |lane| draws[lane][input]));
         } else if let Some(input) = self.batches.checked_rem(self.maxima.len() as u64) {
-            machine.fill(input as usize, |_| self.sampler.uniform(self.maxima[input as usize]));
+            let (input, max) = (input as usize, self.maxima[input as usize]);
+            // Moving a column that is random already is far quicker than drawing a new one.
+            if max & max.wrapping_add(1) == 0 && self.batches % PERIOD > self.maxima.len() as u64 {
+                machine.advance(input, self.sampler.uniform(max), max);
+            } else {
+                machine.fill(input, |_| self.sampler.uniform(max));
+            }
         }
         machine.run().map(|lane| widen(&machine.inputs(lane)))
     }

@@ -7,7 +7,7 @@ use dashu_int::UBig;
 
 use super::bits::Blasted;
 use super::columns::{self, Program, Sweep};
-use super::{Budget, Inputs, Method, Search};
+use super::{Budget, Inputs, Method, Search, integers};
 use crate::term::{Graph, Node, Term};
 
 /// A goal with a graph of its own, whose inputs are just those that the goal reads.
@@ -18,6 +18,15 @@ pub(super) struct Question {
     pub leaves: Vec<Term>,
     /// `None` when the terms do not fit in columns.
     pub program: Option<Program>,
+    normal: Normal,
+}
+
+/// The goal before its normal forms were spelt out.
+struct Normal {
+    graph: Graph,
+    goal: Term,
+    /// For each input of the question, its place among those of this graph.
+    places: Vec<usize>,
 }
 
 /// Questions with equal forms have the same answer.
@@ -33,6 +42,13 @@ const INSTANT_SWEEP: Duration = Duration::from_millis(10);
 /// A node of a diagram takes about 60 bytes.
 const MOST_DIAGRAM_NODES: usize = 6_000_000;
 
+impl Normal {
+    fn ask(&self, engine: fn(&Graph, Term, &Budget) -> Search<Inputs>, budget: &Budget) -> Search<Inputs> {
+        let found = engine(&self.graph, self.goal, budget);
+        found.map(|values| self.places.iter().map(|&place| values[place].clone()).collect())
+    }
+}
+
 impl Question {
     /// Asks about `goal`, with the terms in `cut` taken as free. "Impossible" then holds for the whole graph too.
     pub fn new(graph: &Graph, goal: Term, cut: &[Term]) -> Question {
@@ -43,9 +59,11 @@ impl Question {
         let (plain, roots) = excerpt.graph.lower(&excerpt.roots);
         let used = plain.excerpt(&roots, &[]);
         let original = |&leaf| plain.inputs().binary_search_by_key(&leaf, |input| input.term).ok();
-        let leaves = used.leaves.iter().filter_map(original).map(|index| excerpt.leaves[index]).collect();
+        let places: Vec<usize> = used.leaves.iter().filter_map(original).collect();
+        let leaves = places.iter().map(|&place| excerpt.leaves[place]).collect();
+        let normal = Normal { graph: excerpt.graph, goal: excerpt.roots[0], places };
         let program = columns::compile(&used.graph, &used.roots);
-        Question { graph: used.graph, goal: used.roots[0], leaves, program }
+        Question { graph: used.graph, goal: used.roots[0], leaves, program, normal }
     }
 
     /// The answer, if the goal has folded to a constant.
@@ -58,6 +76,12 @@ impl Question {
         let sweep_time = self.sweep_time();
         let spare = budget.remaining().checked_sub(sweep_time);
         let trial = spare.map_or(budget.clone(), |spare| budget.at_most(spare.min(sweep_time) / 2));
+        if sweep_time > INSTANT_SWEEP {
+            let answer = self.calculate(&trial.share(2));
+            if answer.is_known() {
+                return (answer, Method::Arithmetic);
+            }
+        }
         if sweep_time > INSTANT_SWEEP
             && let Some(mut blasted) = Blasted::new(&self.graph, &[self.goal], &trial)
         {
@@ -87,9 +111,12 @@ impl Question {
             .map_or(Search::Unknown, |bits| bits.search_sat(self.goal, budget))
     }
 
-    /// Each input's limit, as far as 128 bits reach.
-    pub fn maxima(&self) -> Vec<u128> {
-        self.graph.inputs().iter().map(|input| u128::try_from(&input.max).unwrap_or(u128::MAX)).collect()
+    pub fn calculate(&self, budget: &Budget) -> Search<Inputs> {
+        self.normal.ask(integers::decide, budget)
+    }
+
+    pub fn hunt(&self, budget: &Budget) -> Search<Inputs> {
+        self.normal.ask(integers::hunt, budget)
     }
 
     pub fn form(&self) -> Form {
@@ -117,6 +144,6 @@ impl Question {
     }
 
     fn plan_sweep(&self) -> Option<Sweep<'_>> {
-        Sweep::plan(self.program.as_ref()?, &self.maxima())
+        Sweep::plan(self.program.as_ref()?, &self.graph.maxima())
     }
 }

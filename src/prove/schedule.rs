@@ -108,6 +108,10 @@ impl Prover {
     ) -> (Search<Inputs>, Method) {
         let slice = effort.slice().min(budget.remaining() / 8);
         if question.sweep_time() > slice * 2 {
+            let answer = question.calculate(&budget.at_most(slice * 2));
+            if answer.is_known() {
+                return self.conclude(graph, &question, (answer, Method::Arithmetic));
+            }
             let merged = self.merge(graph, *goal, slice, budget);
             if std::mem::replace(goal, merged) != merged {
                 question = Question::new(graph, merged, &[]);
@@ -119,6 +123,10 @@ impl Prover {
             let patience = budget.at_most(slice * 4);
             if let Some(inputs) = steer::steer(graph, merged, effort.0.into(), &patience) {
                 return (Search::Found(inputs), Method::Steer);
+            }
+            let answer = question.hunt(&budget.at_most(slice * 2));
+            if answer.is_known() {
+                return self.conclude(graph, &question, (answer, Method::Arithmetic));
             }
         }
         // A round that would leave too little for the next one takes all that there is.

@@ -29,7 +29,7 @@ pub(super) fn steer(graph: &Graph, goal: Term, seed: u64, budget: &Budget) -> Op
 }
 
 /// Inputs at which `terms` have these values.
-fn reach(graph: &Graph, terms: &[Term], values: &[UBig], budget: &Budget) -> Option<Inputs> {
+pub(super) fn reach(graph: &Graph, terms: &[Term], values: &[UBig], budget: &Budget) -> Option<Inputs> {
     let (plain, roots) = graph.lower(terms);
     let blasted = Blasted::new(&plain, &roots, budget)?;
     let wanted: Vec<Wire> =

@@ -11,17 +11,17 @@ use super::question::Question;
 use super::*;
 use crate::term::{Graph, Op, Term, ones};
 
-const OPS: [Op; 13] = {
+pub(super) const OPS: [Op; 13] = {
     use Op::*;
     [Add, Subtract, Multiply, Divide, Remainder, And, Or, Xor, ShiftLeft, ShiftRight, ShiftRightSigned, Equal, Less]
 };
 
-fn ample() -> Budget {
+pub(super) fn ample() -> Budget {
     Budget::new(Duration::from_secs(300))
 }
 
 /// Adds `count` random terms over `terms`, none wider than `widest`.
-fn grow(graph: &mut Graph, terms: &mut Vec<Term>, count: usize, widest: u32, rng: &mut Rng) {
+pub(super) fn grow(graph: &mut Graph, terms: &mut Vec<Term>, count: usize, widest: u32, rng: &mut Rng) {
     for _ in 0..count {
         let recent = terms[terms.len() - 1 - rng.usize(..terms.len().min(3))];
         let width = if rng.u8(..4) == 0 { rng.u32(1..=widest) } else { widest };
@@ -60,7 +60,7 @@ fn random_graph(seed: u64, widest: u32, count: usize) -> (Graph, Vec<Term>, Vec<
     (graph, terms, widths.map(ones).to_vec())
 }
 
-fn widen(values: &[u128]) -> Inputs {
+pub(super) fn widen(values: &[u128]) -> Inputs {
     values.iter().map(|&value| value.into()).collect()
 }
 
@@ -143,6 +143,30 @@ fn every_engine_agrees_with_enumeration() {
         }
     }
     assert!((20..180).contains(&impossible), "both answers should be common, not {impossible} in 200");
+}
+
+#[test]
+fn merging_words_and_their_fields_keeps_the_value() {
+    for seed in 0..40 {
+        let (mut graph, mut rng) = (Graph::new(), Rng::with_seed(seed));
+        let [x, y] = [0; 2].map(|_| graph.input(32));
+        // x + y, with its upper half computed again from the halves, and in odd seeds without the carry.
+        let whole = graph.binary(Op::Add, x, y);
+        let [low, high] = [0, 16].map(|place| [x, y].map(|word| graph.extract(word, place, 16)));
+        let (room, sum) = (graph.not(low[0]), graph.binary(Op::Add, high[0], high[1]));
+        let carry = graph.binary(Op::Less, room, low[1]);
+        let carry = graph.resize(carry, 16, false);
+        let upper = if seed % 2 == 0 { graph.binary(Op::Add, sum, carry) } else { sum };
+        let (shifted, upper) = (with_constant(&mut graph, Op::ShiftRight, whole, 16), graph.resize(upper, 32, false));
+        let mut terms = vec![whole, graph.binary(Op::Xor, shifted, x), graph.binary(Op::Xor, upper, x)];
+        grow(&mut graph, &mut terms, 4, 32, &mut rng);
+        let root = terms.iter().fold(x, |all, &term| graph.concat(all, term));
+        let merged = Prover::default().merge(&mut graph, root, Duration::from_millis(20), &ample());
+        let mut sampler = Sampler::new([], seed);
+        for inputs in (0..50).map(|_| widen(&sampler.draw(&[ones(32); 2]))) {
+            assert_eq!(graph.evaluate(&[merged], &inputs), graph.evaluate(&[root], &inputs), "seed {seed}");
+        }
+    }
 }
 
 #[test]

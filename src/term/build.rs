@@ -55,6 +55,7 @@ impl Graph {
             Some(false) => otherwise,
             Some(true) => then,
             None if then == otherwise => then,
+            None if let Some(general) = self.general_case(condition, then, otherwise) => general,
             None => self.make(Node::Select { condition, then, otherwise }, self.width(then)),
         }
     }

@@ -2,8 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::all_ones;
-use super::{Graph, Node, Term, WORD_BITS};
+use super::{Graph, Node, Term};
 
 /// What holds of `roots` for all inputs of `graph` holds of the terms that they were copied from.
 pub struct Excerpt {
@@ -25,14 +24,9 @@ impl Graph {
         for term in self.cone_above(roots, &cut) {
             let width = self.width(term);
             let copy = match *self.node(term) {
-                Node::Input(index) => {
+                ref node if matches!(node, Node::Input(_)) || cut.contains(&term) => {
                     leaves.push(term);
-                    graph.add_input(width, self.inputs()[index].max.clone())
-                }
-                _ if cut.contains(&term) => {
-                    leaves.push(term);
-                    graph
-                        .add_input(width, if width > WORD_BITS { all_ones(width) } else { self.range(term).max.into() })
+                    graph.add_input(width, self.largest(term))
                 }
                 Node::Lookup { table, index } => {
                     let table = graph.add_table(self.table(table));

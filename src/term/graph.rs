@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::evaluate::all_ones;
 use super::normal::{Memory, Range};
-use super::{Node, TableId, Term};
+use super::{Node, TableId, Term, WORD_BITS};
 use crate::source::Span;
 
 /// A hash-consed graph of bit-vector terms: equal [`Term`]s are equal functions of the inputs.
@@ -108,6 +108,15 @@ impl Graph {
         self.entries[term.index()].range
     }
 
+    /// A bound on its unsigned value.
+    pub fn largest(&self, term: Term) -> UBig {
+        match *self.node(term) {
+            Node::Input(index) => self.inputs[index].max.clone(),
+            _ if self.width(term) > WORD_BITS => all_ones(self.width(term)),
+            _ => self.range(term).max.into(),
+        }
+    }
+
     pub(super) fn is_normal(&self, term: Term) -> bool {
         self.entries[term.index()].is_normal && !self.memory.in_limbs
     }
@@ -135,6 +144,11 @@ impl Graph {
 
     pub fn inputs(&self) -> &[Input] {
         &self.inputs
+    }
+
+    /// Each input's limit, as far as 128 bits reach.
+    pub fn maxima(&self) -> Vec<u128> {
+        self.inputs.iter().map(|input| u128::try_from(&input.max).unwrap_or(u128::MAX)).collect()
     }
 
     /// A new input that takes every value of its width.

@@ -16,11 +16,15 @@ mod node;
 mod normal;
 mod number;
 mod rebuild;
+mod special;
 mod symbolic;
 
+pub use evaluate::all_ones;
 pub use execute::execute;
-pub use graph::{Graph, Input, Origin};
-pub use node::{Node, Op, Sum, TableId, Term, Xor};
+pub use graph::{Graph, Origin};
+pub use node::{Node, Op, Run, Sum, TableId, Term, Xor};
+#[cfg(test)]
+pub use normal::tests::seeds;
 pub use number::{Calculator, Cannot, Float, Integer, Number};
 pub use symbolic::{Bounds, Cut, Execution, Fault, Reason, Return, Symbolic, Wrap};
 

@@ -54,6 +54,13 @@ pub(super) fn align(subjects: &[&Subject], query: &Query, budget: &Budget) -> Di
     let mut sides =
         drafts.iter_mut().map(|draft| draft.finish(&domain, Carrier::Natural, query)).collect::<Diagnosed<Vec<_>>>()?;
     for index in 0..sides.len() {
+        if drafts[index].is_untyped()
+            && domain.variables.iter().any(|variable| variable.kind.is_signed_bytes())
+            && let Ok(other) = drafts[index].finish(&domain, Carrier::Bytes, query)
+            && replay::needs_bytes(&sides[index], &other, &domain, budget)
+        {
+            sides[index] = other;
+        }
         if !replay::ever_returns(&sides[index], &domain, budget) {
             try_other_carrier(&mut drafts[index], &mut sides[index], &mut domain, query, budget);
         }
@@ -233,7 +240,9 @@ impl<'a> Draft<'a> {
             (Some(Shape::Text), _) if let Some(units) = self.subject.units => {
                 Ok(Shape::List(Box::new(Shape::Int(units.unit()))))
             }
-            (Some(Shape::Text), Carrier::Bytes) => Ok(Shape::List(Box::new(Shape::Int(IntType::U8)))),
+            (Some(shape), Carrier::Bytes) if shape == Shape::Text || variable.kind.is_signed_bytes() => {
+                Ok(Shape::List(Box::new(Shape::Int(IntType::U8))))
+            }
             (shape, _) => shape.ok_or_else(|| {
                 Failure::unsupported(
                     Default::default(),

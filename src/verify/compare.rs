@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::arithmetic::Arithmetic;
 use super::input::unit;
-use super::side::{Feed, Side, member_type};
+use super::side::{Feed, Side, byte_type, member_type};
 use super::tree::Tree;
 use crate::ir::{Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Relation, Scalar, Severity, Type};
 
@@ -83,7 +83,10 @@ pub(super) fn pairs<A: Arithmetic>(
                 .iter()
                 .all(|tree| matches!(tree, Tree::List(_) | Tree::Tuple(_)))
         {
-            let values = [argument(0, (left, left_type)), argument(1, (right, right_type))];
+            let mut values = [argument(0, (left, left_type)), argument(1, (right, right_type))];
+            if byte_type(left_type).zip(byte_type(right_type)).is_some_and(|(a, b)| a.signed != b.signed) {
+                values.iter_mut().for_each(|bytes| make_unsigned(math, bytes));
+            }
             pairs.push(Pair { part: Part::Afterwards(variable), values });
         }
     }
@@ -117,6 +120,14 @@ fn join_buffers<A: Arithmetic>(
         }
     }
     values[side] = if buffers.len() == 1 { buffers.remove(0) } else { Seen::Sequence(buffers) };
+}
+
+fn make_unsigned<A: Arithmetic>(math: &mut A, bytes: &mut Seen<A::Value>) {
+    match bytes {
+        Seen::Sequence(members) => members.iter_mut().for_each(|member| make_unsigned(math, member)),
+        Seen::Number(value, _) => *value = math.wrap(value, IntType::U8),
+        _ => {}
+    }
 }
 
 fn buffer<V>(cells: Seen<V>) -> Seen<V> {

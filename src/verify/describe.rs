@@ -1,15 +1,17 @@
 //! Puts domains, inputs and steps into words.
 
+use dashu_int::IBig;
+
 use super::cause::extends_sign;
-use super::domain::{Domain, Kind, Range};
+use super::domain::{Domain, Kind, Range, Variable};
 use super::explore::{Explorer, Property};
-use super::input::Sample;
+use super::input::{Input, Sample};
 use super::report::{Coverage, Remark};
-use super::side::{BUFFER_LENGTH, Feed, Side};
+use super::side::{BUFFER_LENGTH, Feed, Side, byte_type};
 use crate::engine::Value;
 use crate::engine::explain::explain;
 use crate::failure::Failure;
-use crate::ir::IntType;
+use crate::ir::{IntType, Parameter, Scalar};
 use crate::prove::Engine;
 use crate::run::Step;
 
@@ -62,8 +64,12 @@ fn proved_part<P: Property>(explorer: &Explorer<P>) -> Option<String> {
 }
 
 pub(super) fn domain(domain: &Domain, sides: &[Side]) -> String {
-    let variables =
-        domain.variables.iter().map(|variable| format!("{}: {}", variable.name, kind(&variable.kind, domain)));
+    let variables = domain.variables.iter().enumerate().map(|(index, variable)| {
+        let signs = || takers(sides, index).filter_map(|parameter| byte_type(&parameter.ty)).map(|ty| ty.signed);
+        let is_reread = variable.kind.byte_type().is_some_and(|own| signs().any(|signed| signed != own.signed));
+        let note = if is_reread { ", the same bytes in either sign" } else { "" };
+        format!("{}: {}{note}", variable.name, kind(&variable.kind, domain))
+    });
     let buffers = sides.iter().flat_map(Side::parameters).filter(|(_, feed)| *feed == Feed::Buffer);
     let buffers = buffers.map(|(parameter, _)| format!("{}: a buffer of {BUFFER_LENGTH} zeros", parameter.name));
     let mut parts: Vec<String> = variables.chain(buffers).collect();
@@ -74,6 +80,25 @@ pub(super) fn domain(domain: &Domain, sides: &[Side]) -> String {
         parts.push(format!("{} calls in a row", domain.calls));
     }
     parts.join("; ")
+}
+
+/// Advice for a difference on negative bytes that untyped code was given as numbers.
+pub(super) fn signed_bytes(domain: &Domain, sides: &[Side], sample: &Sample) -> Option<String> {
+    let is_negative = |byte: &Input<Scalar>| matches!(byte, Input::Scalar(Scalar::Int(value)) if *value < IBig::ZERO);
+    domain.variables.iter().enumerate().find_map(|(index, Variable { name, kind })| {
+        let has_negative = matches!(&sample[index], Input::List(bytes) if bytes.iter().any(is_negative));
+        let is_list =
+            takers(sides, index).any(|parameter| !parameter.is_typed && byte_type(&parameter.ty) != Some(IntType::U8));
+        (kind.is_signed_bytes() && has_negative && is_list).then(|| {
+            format!("both sides got `{name}` as signed numbers; `--range '{name}[]=u8'` gives each its own bytes")
+        })
+    })
+}
+
+/// The parameters that get a variable.
+fn takers(sides: &[Side], variable: usize) -> impl Iterator<Item = &Parameter> {
+    let all = sides.iter().flat_map(Side::parameters);
+    all.filter(move |(_, feed)| *feed == Feed::Variable(variable)).map(|(parameter, _)| parameter)
 }
 
 fn kind(own: &Kind, domain: &Domain) -> String {

@@ -155,7 +155,8 @@ fn refutation(
             format!("equal on all ASCII text of lengths {}..={}", domain.lengths.start(), domain.lengths.end())
         }),
         help: is_sign_only
-            .then(|| "only the sign differs: these are the same bits, which is what `--bits` compares".to_owned()),
+            .then(|| "only the sign differs: these are the same bits, which is what `--bits` compares".to_owned())
+            .or_else(|| describe::signed_bytes(domain, sides, &sample)),
         ..Coverage::default()
     };
     Comparison { verdict: Verdict::Refuted, coverage, difference: Some(difference) }

@@ -143,6 +143,16 @@ impl Kind {
         matches!(self, Kind::List(_, None) | Kind::Text { .. })
     }
 
+    /// The type of the elements, if it is an array of bytes of either sign.
+    pub fn byte_type(&self) -> Option<IntType> {
+        let Kind::List(element, _) = self else { return None };
+        if let Kind::Number(range) = &**element { Some(range.ty).filter(|ty| ty.bits == 8) } else { None }
+    }
+
+    pub fn is_signed_bytes(&self) -> bool {
+        self.byte_type().is_some_and(|ty| ty.signed)
+    }
+
     /// How an untyped language is told of it. A group of equal members can be a list.
     pub fn shape(&self) -> Option<Shape> {
         Some(match self {

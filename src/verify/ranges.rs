@@ -60,7 +60,7 @@ impl Limit {
             Failure::error(format!("`--range` limits integers and arrays of them, and `{name}` is neither"))
         })?;
         *range = Range { ty: range.ty, low: low.clone(), high: high.clone() };
-        // The other reading of the same bits is allowed here, and refused later unless `--bits` is given.
+        // The other reading of the same bits is allowed here, and refused later unless `--bits` is given or they are bytes.
         let flipped = IntType::new(!range.ty.signed, range.ty.bits);
         if !range.fits(range.ty) && range.fits(flipped) {
             range.ty = flipped;

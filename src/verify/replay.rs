@@ -107,9 +107,26 @@ pub(super) fn full_trace(side: &Side, sample: &Sample, calls: usize, budget: &Bu
 
 /// Whether some input that is not empty gets past the language's type errors.
 pub(super) fn ever_returns(side: &Side, domain: &Domain, budget: &Budget) -> bool {
-    a_few_runs(side, domain, 1, budget, |ending| match ending {
+    a_few_runs(side, domain, 1, budget).any(|ending| match ending {
         Ok(_) => true,
         Err(failure) => !matches!(failure.outcome, Outcome::Trap | Outcome::Unsupported),
+    })
+}
+
+/// Whether code that is given signed bytes as a list of numbers shows that it was written for real bytes: it fails on
+/// the list alone, or tells the two apart when their numbers are the same.
+pub(super) fn needs_bytes(with_list: &Side, with_bytes: &Side, domain: &Domain, budget: &Budget) -> bool {
+    let mut positive = domain.clone();
+    let signed = positive.variables.iter_mut().filter(|variable| variable.kind.is_signed_bytes());
+    signed.filter_map(|variable| variable.kind.range_mut()).for_each(|range| range.low = range.nearest_zero());
+    [(domain, false), (&positive, true)].into_iter().any(|(domain, has_same_numbers)| {
+        let [list, bytes] = [with_list, with_bytes].map(|side| {
+            let result = |ending: Ending| Some(ending.ok()?.results.remove(0).datum());
+            a_few_runs(side, domain, 1, budget).map(result).collect::<Vec<_>>()
+        });
+        list.iter()
+            .zip(bytes)
+            .any(|(list, bytes)| bytes.is_some() && (list.is_none() || has_same_numbers && *list != bytes))
     })
 }
 
@@ -119,15 +136,16 @@ pub(super) fn varies_between_calls(side: &Side, domain: &Domain, budget: &Budget
         // State in an argument is an input, and is compared after one call.
         first != second && !observation.is_changed.contains(&true)
     };
-    a_few_runs(side, domain, 2, budget, |ending| ending.is_ok_and(differ))
+    a_few_runs(side, domain, 2, budget).any(|ending| ending.is_ok_and(differ))
 }
 
-fn a_few_runs(side: &Side, domain: &Domain, calls: usize, budget: &Budget, test: impl Fn(Ending) -> bool) -> bool {
-    let budget = &budget.at_most(Duration::from_secs(1));
-    let Ok(runner) = Runner::new(side, budget) else { return false };
-    let mut samples = Samples::new(domain, vec![]);
-    (1..=8).any(|round: usize| {
+/// The inputs depend on the domain alone.
+fn a_few_runs(side: &Side, domain: &Domain, calls: usize, budget: &Budget) -> impl Iterator<Item = Ending> {
+    let budget = budget.at_most(Duration::from_secs(1));
+    let (runner, mut samples) = (Runner::new(side, &budget).ok(), Samples::new(domain, vec![]));
+    (1..=8).map_while(move |round: usize| {
         let length = (round * 2).clamp(*domain.lengths.start(), *domain.lengths.end());
-        test(runner.run(&samples.draw(&domain.case_of_length(length)), calls, Allowance::brief(length, budget)))
+        let sample = samples.draw(&domain.case_of_length(length));
+        Some(runner.as_ref()?.run(&sample, calls, Allowance::brief(length, &budget)))
     })
 }

@@ -139,6 +139,98 @@ fn what_is_written_through_a_pointer_is_compared() {
 }
 
 #[test]
+fn signed_bytes_stay_numbers_unless_the_other_side_needs_bytes() {
+    let java = ("java", "class A { static int f(byte[] d) { int s = 0; for (byte b : d) s += b & 255; return s; } }");
+    let needing_bytes = [
+        ("go", "package p\nfunc f(d []byte) (s int) { for _, b := range d { s += int(b) }; return }"),
+        (
+            "js",
+            "function f(d) { return (Buffer.isBuffer(d) ? d : Buffer.from(String(d))).reduce((s, b) => s + b, 0); }",
+        ),
+        ("python", "def f(d): return sum(bytes(d))"),
+    ];
+    for right in needing_bytes {
+        assert!(assert_diff(java, right, |_| {}, "equivalent").coverage.domain.contains("the same bytes"));
+    }
+    let either = ("python", "def f(d): return sum(d)");
+    let found = assert_diff(java, either, |_| {}, "d = [-1]: 255 against -1");
+    assert!(found.coverage.help.unwrap().contains("--range 'd[]=u8'"));
+    assert_diff(java, either, |query| query.ranges.push("d[]=u8".into()), "equivalent");
+}
+
+#[test]
+fn either_side_can_be_given_a_call() {
+    let c =
+        subject(("c", "uint8_t f(const uint8_t *p, size_t n, uint8_t s) { while (n--) s = s * 3 + *p++; return s; }"));
+    let text = "def f(seed, data, start):\n    for b in data[start:]: seed = (seed * 3 + b) % 256\n    return seed";
+    let python = |call| subject(("python", text)).called_as(call);
+    let verdict = |left: &Subject, right: &Subject| summary(&bitexact::diff(left, right, &query(|_| {})).unwrap());
+    assert_eq!(verdict(&c, &python("f(s, p, 0)")), "equivalent");
+    assert_eq!(verdict(&c, &python("f(s, p, 1)")), "p = [0], s = 1: 3 against 1");
+    assert_eq!(verdict(&python("f(s, p, 0)"), &c), "equivalent");
+}
+
+#[test]
+fn methods_are_called_on_objects_built_from_the_same_arguments() {
+    let java = "class Rng { int s; Rng(int seed) { s = seed; } int next() { s = s * 5 + 1; return s >>> 24; } }";
+    let python = |step: &str| {
+        format!(
+            "class Rng:\n  def __init__(self, seed): self.s = seed\n  def next(self):\n    {step}\n    return s >> 24"
+        )
+    };
+    let compare = |step: &str| {
+        let [left, right] = [("java", java), ("python", &python(step))]
+            .map(|(language, text)| Subject::new(Source::new(language, text), Some("Rng.next")));
+        bitexact::diff(&left, &right, &query(|query| query.calls = Some(6))).unwrap()
+    };
+    let proved = compare("s = self.s = (self.s * 5 + 1) % 2**32");
+    assert_eq!((proved.verdict, &*proved.coverage.domain), (Verdict::Proved, "seed: i32; 6 calls in a row"));
+    assert!(compare("s = (self.s * 5 + 1) % 2**32").difference.unwrap().part.is_some_and(|part| part != "call 1"));
+}
+
+#[test]
+fn options_tuples_and_structs_are_compared_element_by_element() {
+    let rust = ("rust", "fn f(a: u8, b: u8) -> Option<(u8, u8)> { Some((a.checked_div(b)?, a % b)) }");
+    assert_diff(rust, ("python", "def f(a, b): return divmod(a, b) if b else None"), |_| {}, "equivalent");
+    assert_diff(rust, ("js", "function f(a, b) { return b ? [a / b | 0, a % b] : null; }"), |_| {}, "equivalent");
+    let swapped = diff(rust, ("python", "def f(a, b): return (a % b, a // b) if b else None"), |_| {}).unwrap();
+    assert_eq!(swapped.verdict, Verdict::Refuted);
+    let c = (
+        "c",
+        "struct halves { int high, low; }; struct halves f(uint16_t x) { return (struct halves){x >> 8, x & 255}; }",
+    );
+    assert_diff(
+        c,
+        ("go", "package p\nfunc f(x uint16) (uint16, uint16) { return x / 256, x % 256 }"),
+        |_| {},
+        "equivalent",
+    );
+}
+
+#[test]
+fn wide_products_and_quotients_are_decided_as_arithmetic() {
+    let cases = [
+        (
+            "uint64_t f(uint64_t x) { uint64_t q = (unsigned __int128)x * 0x2492492492492493 >> 64; return (((x - q) >> 1) + q) >> 2; }",
+            "def f(x): return x // 7",
+        ),
+        ("uint64_t f(uint64_t a, uint64_t b) { return a / b + (a % b != 0); }", "def f(a, b): return (a + b - 1) // b"),
+        ("int f(uint32_t a, uint32_t b) { return b && a > UINT32_MAX / b; }", "def f(a, b): return a * b >= 2**32"),
+        (
+            "uint32_t f(uint32_t a, uint32_t b) { return (uint64_t)a * b % 1000003; }",
+            "def f(a, b): return ((a >> 16) * b % 1000003 * 65536 + (a & 65535) * b) % 1000003",
+        ),
+    ];
+    for (c, python) in cases {
+        let proved = assert_diff(("c", c), ("python", python), |_| {}, "equivalent");
+        assert!(proved.coverage.methods.contains(&Method::Arithmetic), "{c}");
+    }
+    let rare = ("python", "def f(x): return x + (x % 1000003 == 77 and x % 999983 == 5 and x % 65521 == 900)");
+    let found = diff(("c", "uint64_t f(uint64_t x) { return x; }"), rare, |_| {}).unwrap();
+    assert_eq!(found.verdict, Verdict::Refuted);
+}
+
+#[test]
 fn untyped_inputs_take_the_other_sides_types_or_a_range() {
     let (python, c) = (("python", "def f(x): return x & 255"), ("c", "int f(uint8_t x) { return x; }"));
     assert_eq!(assert_diff(python, c, |_| {}, "equivalent").coverage.domain, "x: u8");

@@ -20,7 +20,12 @@ pub fn binary(left: Operand, operator: &str, right: Operand, span: Span) -> Resu
 }
 
 /// With the rule that says so; `None` if the operator is no arithmetic.
-pub fn result_type(left: IntType, operator: &str, right: IntType, span: Span) -> Result<Option<(IntType, &'static str)>> {
+pub fn result_type(
+    left: IntType,
+    operator: &str,
+    right: IntType,
+    span: Span,
+) -> Result<Option<(IntType, &'static str)>> {
     let signed = left.signed || right.signed;
     let (smallest, largest) = (left.bits.min(right.bits), left.bits.max(right.bits));
     let grown = |signed, bits: u32| types::at_least(signed, bits as usize, span);

@@ -129,7 +129,8 @@ fn indented(text: &str) -> String {
 
 /// A function literal.
 fn literal(formals: &[&str], body: &str) -> String {
-    let head: String = formals.iter().map(|formal| format!(" {formal}")).chain(formals.first().map(|_| " ::".into())).collect();
+    let head: String =
+        formals.iter().map(|formal| format!(" {formal}")).chain(formals.first().map(|_| " ::".into())).collect();
     match body.trim() {
         "" => format!("{{{head} }}"),
         line if !line.contains(['\n', '#']) && line.len() <= LONGEST_LINE => {
@@ -219,7 +220,9 @@ impl<'a> Text<'a> {
                 }
                 Statement::Assign(place, value) => self.define(place.variable(), self.expr(value), rest, exits),
                 Statement::Evaluate(value) | Statement::Unpack(_, value) => (format!("{};\n", self.expr(value)), false),
-                Statement::If(condition, then, otherwise) => self.branch(first, condition, [then, otherwise], rest, exits),
+                Statement::If(condition, then, otherwise) => {
+                    self.branch(first, condition, [then, otherwise], rest, exits)
+                }
                 Statement::Loop(_, head, body) => self.repeat(first, head, body, rest, exits),
                 Statement::Break(_) => (yielded(&exits.broken), true),
                 Statement::Continue(_) => (yielded(&exits.continued), true),
@@ -237,7 +240,13 @@ impl<'a> Text<'a> {
     }
 
     /// Like [`Self::branch`] and [`Self::repeat`], it also says whether its text includes all the rest.
-    fn define(&self, variable: Option<Var>, value: impl std::fmt::Display, rest: &[Statement], exits: &Exits) -> (String, bool) {
+    fn define(
+        &self,
+        variable: Option<Var>,
+        value: impl std::fmt::Display,
+        rest: &[Statement],
+        exits: &Exits,
+    ) -> (String, bool) {
         let Some(variable) = variable else { return (format!("{value};\n"), false) };
         let name = &self.module[variable].name;
         let is_yielded = match rest {
@@ -284,11 +293,19 @@ impl<'a> Text<'a> {
         (format!("{before}<> {}\n", self.choice(condition, &then, &otherwise)), true)
     }
 
-    fn repeat(&mut self, whole: &Statement, head: &Head, body: &[Statement], rest: &[Statement], exits: &Exits) -> (String, bool) {
+    fn repeat(
+        &mut self,
+        whole: &Statement,
+        head: &Head,
+        body: &[Statement],
+        rest: &[Statement],
+        exits: &Exits,
+    ) -> (String, bool) {
         let (name, mut state) = (self.fresh("repeat"), changed(whole));
         let live = live(state.clone(), rest, exits);
         let is_value = live.len() <= 1 && !any_statement(body, |own| matches!(own, Statement::Return(_)));
-        let (before, end) = if is_value { (String::new(), self.yielding(&live)) } else { self.continuation(live.clone(), rest, exits) };
+        let (before, end) =
+            if is_value { (String::new(), self.yielding(&live)) } else { self.continuation(live.clone(), rest, exits) };
         let mut first: Vec<Code> = self.names(&state).into_iter().map(Code::atom).collect();
         let mut next = first.clone();
         let condition = match head {
@@ -325,7 +342,9 @@ impl<'a> Text<'a> {
     fn continuation(&mut self, live: Vec<Var>, rest: &[Statement], exits: &Exits) -> (String, Exit) {
         match rest {
             [] => return (String::new(), exits.end.clone()),
-            [Statement::Return(Some(value))] => return (String::new(), Exit { value: Some(self.expr(value)), reads: live }),
+            [Statement::Return(Some(value))] => {
+                return (String::new(), Exit { value: Some(self.expr(value)), reads: live });
+            }
             _ => {}
         }
         let (name, formals) = (self.fresh("finish"), self.names(&live));

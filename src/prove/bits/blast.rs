@@ -23,6 +23,7 @@ pub(crate) struct Blasted {
 
 /// A solver takes about 600 bytes a gate.
 const MOST_GATES: usize = 1_500_000;
+const FEW_INPUTS: usize = 3;
 
 impl Blasted {
     /// `None` if it takes too many gates, or too long.
@@ -55,8 +56,16 @@ impl Blasted {
         // Bits of equal weight go side by side, which keeps sums and comparisons small.
         let widest = self.inputs.iter().map(Vec::len).max().unwrap_or(0);
         let at_place = |place| self.inputs.iter().filter_map(move |word: &Word| word.get(place).copied());
-        let order: Vec<Wire> = (0..widest).rev().flat_map(at_place).collect();
-        diagram::decide(&self.circuit, wanted, &order, steps, budget).map(|bits| self.read_inputs(&bits))
+        let mut orders: Vec<Vec<Wire>> = vec![(0..widest).rev().flat_map(at_place).collect()];
+        // One input after another suits code that folds an array into a small state.
+        if self.inputs.len() > FEW_INPUTS {
+            orders.push(self.inputs.iter().rev().flat_map(|word| word.iter().rev().copied()).collect());
+        }
+        let mut answers = (1..=orders.len() as u32)
+            .rev()
+            .zip(&orders)
+            .map(|(remaining, order)| diagram::decide(&self.circuit, wanted, order, steps, &budget.share(remaining)));
+        answers.find(Search::is_known).unwrap_or(Search::Unknown).map(|bits| self.read_inputs(&bits))
     }
 
     /// Looks for inputs that set the one-bit `goal`, with the SAT solver.

@@ -8,4 +8,3 @@ mod words;
 
 pub(super) use blast::Blasted;
 pub(super) use gates::Wire;
-pub(super) use sat::Sat;

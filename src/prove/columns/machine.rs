@@ -56,10 +56,10 @@ impl<'a> Machine<'a> {
         });
     }
 
-    /// Adds `offset`, which may be negative in two's complement, to each lane of an input.
-    pub fn advance(&mut self, input: usize, offset: u128) {
+    /// Adds `offset`, which may be negative in two's complement, to each lane of an input, and keeps the bits in `mask`.
+    pub fn advance(&mut self, input: usize, offset: u128, mask: u128) {
         let out = self.program.inputs[input];
-        let step = Step { kernel: Kernel::Advance(offset), operands: [0; 3], mask: u128::MAX, out };
+        let step = Step { kernel: Kernel::Advance(offset), operands: [0; 3], mask, out };
         with_columns!(&mut self.columns, columns => kernel::run(&[step], columns, None));
     }
 

@@ -118,7 +118,7 @@ impl<'a> Sweep<'a> {
         if let Some(input) = self.strided {
             // The last batch of a row steps back, so as not to pass the input's limit.
             let first = (batch % self.row * self.stride).min(self.counts[input] - self.stride);
-            machine.advance(input, u128::from(first).wrapping_sub(position.first.into()));
+            machine.advance(input, u128::from(first).wrapping_sub(position.first.into()), u128::MAX);
             position.first = first;
         }
     }

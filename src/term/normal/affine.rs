@@ -1,7 +1,10 @@
 //! XOR-affine maps. Whatever only moves, masks, copies or XORs bits is one matrix over the bits of other terms, so
 //! it does not matter in which order or by which operations a program did it.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::{collect, shifted_left, sign_extended};
 use crate::term::node::Run;
@@ -68,6 +71,23 @@ impl Affine {
         self.columns.iter().fold(0, |support, &(_, pattern)| support | pattern)
     }
 
+    fn into_runs(self, width: u32) -> Xor {
+        let Affine { constant, columns } = self.map(|bits| bits & ones(width));
+        let mut runs: Vec<Run> = Vec::new();
+        for (Bit { of, position }, pattern) in columns {
+            match runs.last_mut() {
+                Some(run)
+                    if (run.of, run.low + run.length) == (of, position)
+                        && shifted_left(run.pattern, run.length) & ones(width) == pattern =>
+                {
+                    run.length += 1;
+                }
+                _ => runs.push(Run { of, low: position, length: 1, pattern }),
+            }
+        }
+        Xor { constant, runs }
+    }
+
     /// For each bit of the result, the bits that it is the XOR of.
     pub fn rows(&self, width: u32) -> Vec<Vec<Bit>> {
         let mut rows = vec![Vec::new(); width as usize];
@@ -95,19 +115,7 @@ impl Graph {
     }
 
     pub(super) fn build_affine(&mut self, affine: Affine, width: u32) -> Term {
-        let Affine { constant, columns } = affine.map(|bits| bits & ones(width));
-        let mut runs: Vec<Run> = Vec::new();
-        for (Bit { of, position }, pattern) in columns {
-            match runs.last_mut() {
-                Some(run)
-                    if (run.of, run.low + run.length) == (of, position)
-                        && shifted_left(run.pattern, run.length) & ones(width) == pattern =>
-                {
-                    run.length += 1;
-                }
-                _ => runs.push(Run { of, low: position, length: 1, pattern }),
-            }
-        }
+        let Xor { constant, runs } = affine.into_runs(width);
         match runs[..] {
             [] => self.constant(constant, width),
             [Run { of, low: 0, length, pattern: 1 }]
@@ -133,6 +141,31 @@ impl Graph {
         }
         collect(&mut total.columns, |a, b| a ^ b);
         self.build_affine(total, width)
+    }
+
+    /// A map as bits of the largest of `others` that has them all.
+    ///
+    /// In normal form `x >> 1` reads what `x` reads, and not `x`.
+    pub fn as_part_of_map(&self, term: Term, others: &[Term]) -> Option<Xor> {
+        let Node::Xor(own) = self.node(term) else { return None };
+        let is_akin = |other: &Xor| other.runs.iter().any(|run| run.of == own.runs[0].of);
+        let own_rows = Affine::of(own, self.width(term)).rows(self.width(term));
+        let over = |of: Term| {
+            let Node::Xor(other) = self.node(of) else { return None };
+            let rows = Affine::of(Some(&**other).filter(|other| is_akin(other))?, self.width(of)).rows(self.width(of));
+            let positions: FxHashMap<_, u32> = rows.into_iter().zip(0..self.width(of)).rev().collect();
+            let mut part = Affine::constant(own.constant);
+            for (place, row) in own_rows.iter().enumerate().filter(|(_, row)| !row.is_empty()) {
+                let position = *positions.get(row)?;
+                part.constant ^= (other.constant >> position & 1) << place;
+                part.columns.push((Bit { of, position }, 1 << place));
+            }
+            collect(&mut part.columns, |a, b| a ^ b);
+            let size = positions.keys().filter(|row| !row.is_empty()).count();
+            Some(((size, Reverse(self.width(of)), of), part))
+        };
+        let ((.., of), part) = others.iter().copied().filter_map(over).max_by_key(|(rank, _)| *rank)?;
+        (of != term).then(|| part.into_runs(self.width(term)))
     }
 
     pub(super) fn extension(&mut self, of: Term, width: u32, signed: bool) -> Term {

@@ -2,6 +2,7 @@
 //!
 //! Each limb of such a result is a field of the wide sum that another language computes in one step. These rules
 //! find that sum. They would hide the usual normal forms, so they are only tried when those have not decided a goal.
+//! That second try also multiplies out the ANDs of words.
 
 use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,7 +28,8 @@ impl Graph {
     /// The term as it was `written` still has each carry on its own, and the simplified one has each sum in one piece.
     pub(in crate::term) fn shrink_in_limbs(&mut self, goal: Term, written: Option<Term>) -> Option<Term> {
         let cone = self.cone(&[goal]);
-        if cone.len() > MOST_NODES || self.is_late() || !cone.iter().any(|&term| self.may_join_limbs(term)) {
+        let may_change = |&term: &Term| self.may_join_limbs(term) || self.may_multiply_out(term);
+        if cone.len() > MOST_NODES || self.is_late() || !cone.iter().any(may_change) {
             return None;
         }
         if (0..SAMPLES).any(|seed| self.evaluate(&[goal], &self.sample(seed))[0].is_one()) {
@@ -160,8 +162,8 @@ impl Graph {
         self.sum(0, &terms, width)
     }
 
-    /// For each sum that is the low part of a wider one, that part.
-    fn wider_sums(&mut self, goal: Term) -> FxHashMap<Term, Term> {
+    /// For each sum, the wider ones of which it seems to be the low part.
+    fn wider_sums(&mut self, goal: Term) -> FxHashMap<Term, Vec<Term>> {
         let mut sums: Vec<(Term, u64)> = self.cone(&[goal]).into_iter().map(|term| (term, 0)).collect();
         sums.retain(|&(term, _)| self.is_sum(term) && self.width(term) >= 8);
         for seed in 0..SAMPLES {
@@ -172,13 +174,7 @@ impl Graph {
         let mut wider = FxHashMap::default();
         for family in sums.chunk_by(|a, b| a.1 == b.1) {
             for (count, &(narrow, _)) in family.iter().enumerate() {
-                let earlier = family[..count].iter().take(MOST_RIVALS);
-                wider.extend(
-                    earlier
-                        .into_iter()
-                        .find_map(|&(wide, _)| self.as_low_part(narrow, wide))
-                        .map(|part| (narrow, part)),
-                );
+                wider.insert(narrow, family[..count].iter().take(MOST_RIVALS).map(|&(wide, _)| wide).collect());
             }
         }
         wider
@@ -194,10 +190,12 @@ impl Graph {
     }
 
     /// A term with each sum replaced by its part of a wider one, unless that is made from it.
+    ///
+    /// The two are compared once their operands have been replaced, so a chain of any length takes one pass.
     fn widened(
         &mut self,
         term: Term,
-        wider: &FxHashMap<Term, Term>,
+        wider: &FxHashMap<Term, Vec<Term>>,
         done: &mut FxHashMap<Term, Term>,
         open: &mut FxHashSet<Term>,
     ) -> Term {
@@ -205,13 +203,16 @@ impl Graph {
             return new;
         }
         let is_first_visit = open.insert(term);
-        let new = stacker::maybe_grow(1 << 17, 1 << 22, || match wider.get(&term) {
-            Some(&wide) if is_first_visit => self.widened(wide, wider, done, open),
-            _ => {
-                let operands: Vec<Term> = self.node(term).operands().collect();
-                operands.into_iter().for_each(|operand| _ = self.widened(operand, wider, done, open));
-                self.with_operands(term, |operand| done[&operand])
-            }
+        let new = stacker::maybe_grow(1 << 17, 1 << 22, || {
+            let operands: Vec<Term> = self.node(term).operands().collect();
+            operands.into_iter().for_each(|operand| _ = self.widened(operand, wider, done, open));
+            let narrow = self.with_operands(term, |operand| done[&operand]);
+            let mut rivals = wider.get(&term).into_iter().flatten().filter(|_| is_first_visit);
+            let part = rivals.find_map(|&wide| {
+                let wide = self.widened(wide, wider, done, open);
+                self.as_low_part(narrow, wide)
+            });
+            part.unwrap_or(narrow)
         });
         done.insert(term, new);
         new

@@ -76,6 +76,13 @@ impl Generator<'_> {
                 self.graph.binary(Op::Subtract, a, multiple)
             }
             6..=9 => self.graph.binary(OPS[self.random.usize(..3)], a, b),
+            11 => {
+                let (special, changed) = (self.constant(width), self.graph.binary(op, a, b));
+                let (is_special, expected) = (self.graph.equal(a, special), self.graph.binary(op, special, b));
+                let expected = if self.random.bool() { expected } else { self.graph.not(expected) };
+                self.graph.select(is_special, expected, changed)
+            }
+            12 => self.graph.binary(OPS[self.random.usize(5..8)], a, b),
             10 => self.graph.binary(op, b, a),
             _ => self.graph.binary(op, a, b),
         }
@@ -117,7 +124,7 @@ fn check_seed(seed: u64, input_bits: u32, widths: &[u32], points: impl Fn(&Graph
 }
 
 /// Set `BITEXACT_SEEDS` to try more.
-pub(in crate::term) fn seeds(usual: u64) -> std::ops::Range<u64> {
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("BITEXACT_SEEDS").ok().and_then(|count| count.parse().ok()).unwrap_or(usual)
 }
 
@@ -209,6 +216,9 @@ fn ports_become_one_node() {
         ("x 251 % y 251 % + 251 %", "x 251 % y 251 % + t= t 251 < t t 251 - ?".to_owned()),
         ("x 1 << x 31 >>s ^", "x 0x80000000 < x 2 * x 0xfffffffe * 1 - ?".to_owned()),
         ("x y |", "x 0xffffffff ^ y 0xffffffff ^ & 0xffffffff ^".to_owned()),
+        ("x y 3 * & x 0xffffffff ^ y 5 * & |", "y 3 * y 5 * ^ x & y 5 * ^".to_owned()),
+        ("x y & x y + t= x t & y t & ^ ^", "x y & x y | x y + & |".to_owned()),
+        ("x y + y *", "x y + t= t 0 = x 0 & t y * ?".to_owned()),
         ("x u8 i32 y +", "x u8 u32 128 ^ 128 - y +".to_owned()),
     ];
     for (left, right) in cases {

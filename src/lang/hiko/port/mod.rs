@@ -44,9 +44,10 @@ impl Printer for Hiko {
         use IntOp::*;
         match expr.op {
             Op::Cast(Overflow::Trap) | Op::Int(Add | Sub | Mul | Neg, Overflow::Trap) => true,
-            Op::Int(Shl(Count::Unlimited(severity)) | Shr(Count::Unlimited(severity)), Overflow::Never | Overflow::Wrap) => {
-                severity == Severity::Undefined || expr.operands[1].range.is_natural()
-            }
+            Op::Int(
+                Shl(Count::Unlimited(severity)) | Shr(Count::Unlimited(severity)),
+                Overflow::Never | Overflow::Wrap,
+            ) => severity == Severity::Undefined || expr.operands[1].range.is_natural(),
             _ => is_basic(expr),
         }
     }
@@ -72,11 +73,14 @@ impl Printer for Hiko {
 fn require_expressible(function: &Function) -> Result<()> {
     let mut divides = false;
     each_expr(&function.body, &mut |expr| {
-        divides |= matches!(expr.op, Op::Int(IntOp::Div(..) | IntOp::Rem(..), _)) && values::without_division(expr).is_none()
+        divides |=
+            matches!(expr.op, Op::Int(IntOp::Div(..) | IntOp::Rem(..), _)) && values::without_division(expr).is_none()
     });
     match function.result {
         Ty::Tuple(_) => Err(cannot(Span::NONE, "a function with several results to Hikolang")),
-        _ if divides => Err(cannot(Span::NONE, "a division to Hikolang").rule("its manual gives `/` and `%` no result type")),
+        _ if divides => {
+            Err(cannot(Span::NONE, "a division to Hikolang").rule("its manual gives `/` and `%` no result type"))
+        }
         _ => Ok(()),
     }
 }
@@ -117,13 +121,16 @@ impl Text<'_> {
         let arrow = result.as_ref().map(|ty| format!(" -> {}", spell(ty))).unwrap_or_default();
         page.gap(1);
         self.comments(page, "//", &function.documentation());
-        page.nest(format!("func {}({}){arrow} {{", function.name, list(function.parameters.iter().map(parameter))), |page| {
-            self.block(page, &function.body);
-            let is_endless = matches!(function.body.last(), Some(Statement::Loop(..))) && leaves(&function.body);
-            if let Some(ty) = result.filter(|_| !returns(&function.body) && !is_endless) {
-                page.line(format!("return {}; // Never reached.", self.stored(&Expr::zero(&ty))));
-            }
-        });
+        page.nest(
+            format!("func {}({}){arrow} {{", function.name, list(function.parameters.iter().map(parameter))),
+            |page| {
+                self.block(page, &function.body);
+                let is_endless = matches!(function.body.last(), Some(Statement::Loop(..))) && leaves(&function.body);
+                if let Some(ty) = result.filter(|_| !returns(&function.body) && !is_endless) {
+                    page.line(format!("return {}; // Never reached.", self.stored(&Expr::zero(&ty))));
+                }
+            },
+        );
     }
 
     fn length(&self, array: &Expr) -> usize {
@@ -155,8 +162,7 @@ impl Text<'_> {
 }
 
 impl Writer for Text<'_> {
-    const STYLE: &'static Style =
-        &Style { else_if: "} elif ({}) {", do_while: None, has_increment: false, ..Style::C };
+    const STYLE: &'static Style = &Style { else_if: "} elif ({}) {", do_while: None, has_increment: false, ..Style::C };
 
     fn module(&self) -> &Module {
         self.module

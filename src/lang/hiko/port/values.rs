@@ -71,7 +71,9 @@ impl Text<'_> {
             (Op::Cast(_), [only]) => cut(self.value(only, low.or(Some(ty.bits)))),
             (Op::Int(op, Overflow::Trap), _) => self.operation(expr, *op, None).through(ty, "to"),
             (Op::Int(op, Overflow::Wrap), _) => cut(self.operation(expr, *op, low.or(Some(ty.bits)))),
-            (Op::Int(op @ (IntOp::And | IntOp::Or | IntOp::Xor), _), _) if !expr.range.is_natural() || low.is_some() => {
+            (Op::Int(op @ (IntOp::And | IntOp::Or | IntOp::Xor), _), _)
+                if !expr.range.is_natural() || low.is_some() =>
+            {
                 cut(self.operation(expr, *op, low.or(Some(ty.bits))))
             }
             (Op::Int(IntOp::Xor, _), [a, _]) if !a.range.is_natural() => self.operation(expr, IntOp::Xor, None).cut(ty),
@@ -119,7 +121,9 @@ impl Text<'_> {
 
 /// A division by a power of two as a shift or mask.
 pub fn without_division(expr: &Expr) -> Option<Expr> {
-    let (Op::Int(op @ (IntOp::Div(..) | IntOp::Rem(..)), _), [a, b]) = (&expr.op, &expr.operands[..]) else { return None };
+    let (Op::Int(op @ (IntOp::Div(..) | IntOp::Rem(..)), _), [a, b]) = (&expr.op, &expr.operands[..]) else {
+        return None;
+    };
     let mask = b.range.only().filter(|_| a.range.is_natural()).map(|divisor| divisor - IBig::ONE)?;
     let bits = mask.clone().unsigned_abs().bit_len();
     (b.range.low == IBig::ONE << bits && !b.must_run()).then(|| match op {
