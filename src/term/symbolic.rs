@@ -2,13 +2,11 @@
 
 use std::time::Instant;
 
-use dashu_int::UBig;
-
 use super::{Graph, Integer, Number, Term};
-use crate::ir::{Datum, Encoding, Name, Severity};
+use crate::ir::{Encoding, Name, Severity};
 use crate::source::Span;
 
-/// A [`Datum`] whose numbers may depend on the inputs. Its shape and its lengths do not.
+/// A [`Datum`](crate::ir::Datum) whose numbers may depend on the inputs. Its shape and its lengths do not.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Symbolic {
     Unit,
@@ -53,7 +51,6 @@ pub struct Fault {
     pub severity: Severity,
     pub span: Span,
     pub rule: String,
-    pub problem: String,
 }
 
 #[derive(Debug, Clone)]
@@ -91,28 +88,4 @@ pub struct Bounds<'a> {
     pub wraps: bool,
     /// Whether a one-bit term can be set; `true` if unsure. It is asked now and then whether a loop can go on.
     pub possible: &'a mut dyn FnMut(&mut Graph, Term) -> bool,
-}
-
-impl Symbolic {
-    /// Its value, given one for each of the graph's inputs.
-    pub fn evaluate(&self, graph: &Graph, inputs: &[UBig]) -> Datum {
-        let all = |items: &[Symbolic]| items.iter().map(|item| item.evaluate(graph, inputs)).collect();
-        match self {
-            Symbolic::Unit => Datum::UNIT,
-            Symbolic::Number(number) => Datum::Scalar(number.evaluate(graph, inputs)),
-            Symbolic::Null => Datum::Null,
-            Symbolic::List(name, elements) => Datum::List(name.clone(), all(elements)),
-            Symbolic::Tuple(members) => Datum::Tuple(all(members)),
-            Symbolic::Text(encoding, units) => {
-                let unit = |unit: &Integer| u32::try_from(unit.evaluate(graph, inputs)).unwrap_or(u32::MAX);
-                Datum::Text(*encoding, units.iter().map(unit).collect())
-            }
-            Symbolic::Record(name, fields) => {
-                let field = |(name, value): &(Name, Symbolic)| (name.clone(), value.evaluate(graph, inputs));
-                Datum::Record(name.clone(), fields.iter().map(field).collect())
-            }
-            Symbolic::Variant(name, members) => Datum::Variant(name.clone(), all(members)),
-            Symbolic::Function => Datum::Function,
-        }
-    }
 }

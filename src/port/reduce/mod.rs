@@ -16,7 +16,7 @@ use super::text::Text;
 use super::walk::{each_expr_mut, each_part_mut};
 use crate::engine::Loaded;
 use crate::failure::Result;
-use crate::ir::{self, ClassId, ExprKind, FunctionId, GlobalId, IntType, LocalId, Type};
+use crate::ir::{self, ClassId, ExprKind, FunctionId, GlobalId, LocalId, Type};
 use crate::limits::Limits;
 use crate::source::Span;
 use crate::verify::Values;

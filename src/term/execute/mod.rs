@@ -162,17 +162,17 @@ impl<'g, 'b> Executor<'g, 'b> {
     }
 
     fn note_failure(&mut self, condition: Term, failure: Failure) {
-        let (span, rule, problem) = (failure.span, failure.rule.clone().unwrap_or_default(), failure.message.clone());
+        let (span, rule) = (failure.span, failure.rule.clone().unwrap_or_default());
         let severity = match failure.outcome {
             Outcome::Trap => Severity::Trap,
             Outcome::Undefined => Severity::Undefined,
             _ if self.is_late() => return self.note_cut(Cut { condition, span, reason: Reason::Deadline }),
-            _ => return self.note_cut(Cut { condition, span, reason: Reason::Cannot(problem) }),
+            _ => return self.note_cut(Cut { condition, span, reason: Reason::Cannot(failure.message.clone()) }),
         };
         let is_same = |fault: &&mut Fault| (fault.span, fault.severity, &fault.rule) == (span, severity, &rule);
         match self.execution.faults.iter_mut().find(is_same) {
             Some(fault) => fault.condition = self.graph.or(fault.condition, condition),
-            None => self.execution.faults.push(Fault { condition, severity, span, rule, problem }),
+            None => self.execution.faults.push(Fault { condition, severity, span, rule }),
         }
     }
 

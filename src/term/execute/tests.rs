@@ -5,11 +5,35 @@ use fastrand::Rng;
 
 use crate::engine::{Settings, Source, guarded};
 use crate::flat::Code;
-use crate::ir::{Datum, IntType, Shape};
+use crate::ir::{Datum, IntType, Name, Shape};
 use crate::lang::Target;
 use crate::run::Machine;
 use crate::term::normal::tests::seeds;
 use crate::term::{Bounds, Execution, Graph, Integer, Number, Reason, Symbolic, Term, execute};
+
+impl Symbolic {
+    /// Its value, given one for each of the graph's inputs.
+    fn evaluate(&self, graph: &Graph, inputs: &[UBig]) -> Datum {
+        let all = |items: &[Symbolic]| items.iter().map(|item| item.evaluate(graph, inputs)).collect();
+        match self {
+            Symbolic::Unit => Datum::UNIT,
+            Symbolic::Number(number) => Datum::Scalar(number.evaluate(graph, inputs)),
+            Symbolic::Null => Datum::Null,
+            Symbolic::List(name, elements) => Datum::List(name.clone(), all(elements)),
+            Symbolic::Tuple(members) => Datum::Tuple(all(members)),
+            Symbolic::Text(encoding, units) => {
+                let unit = |unit: &Integer| u32::try_from(unit.evaluate(graph, inputs)).unwrap_or(u32::MAX);
+                Datum::Text(*encoding, units.iter().map(unit).collect())
+            }
+            Symbolic::Record(name, fields) => {
+                let field = |(name, value): &(Name, Symbolic)| (name.clone(), value.evaluate(graph, inputs));
+                Datum::Record(name.clone(), fields.iter().map(field).collect())
+            }
+            Symbolic::Variant(name, members) => Datum::Variant(name.clone(), all(members)),
+            Symbolic::Function => Datum::Function,
+        }
+    }
+}
 
 /// How the lines of a random program are written. `E` stands for an expression, `S` for a statement, `V` for a
 /// variable and `K` for a constant.
