@@ -114,6 +114,7 @@ impl Reducer<'_> {
         self.frame.locals.extend(source.captures.iter().map(|&itself| (itself, Value::Closure(id, Vec::new()))));
         let body = self.nested(|this| {
             this.signature(index, &passing)?;
+            this.comment(&source.body);
             this.leave(&source.body)
         });
         let frame = std::mem::replace(&mut self.frame, outer);

@@ -111,6 +111,12 @@ impl Reducer<'_> {
     }
 
     pub(super) fn commented(&mut self, statement: &ir::Expr, sink: Sink) -> Result<()> {
+        self.comment(statement);
+        self.deliver(statement, sink)
+    }
+
+    /// Writes the comments that stand before a statement.
+    pub(super) fn comment(&mut self, statement: &ir::Expr) {
         let line = self.text.line_of(statement.span);
         if let Some(from) = self.text.start(self.function().span)
             && line > self.frame.line
@@ -119,7 +125,6 @@ impl Reducer<'_> {
             self.frame.line = line;
             self.out.extend(self.text.before(from, statement.span));
         }
-        self.deliver(statement, sink)
     }
 
     fn block(&mut self, body: &ir::Expr, sink: Sink) -> Result<Block> {

@@ -3,6 +3,7 @@
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 
+use super::residue::Residue;
 use crate::ir::IntType;
 use crate::term::{Graph, Op, Term, ones};
 
@@ -13,13 +14,15 @@ pub struct Integer {
     term: Term,
     min: IBig,
     max: IBig,
+    /// Only if it says more than the range.
+    residue: Option<Box<Residue>>,
 }
 
 impl Integer {
     pub fn constant(graph: &mut Graph, value: impl Into<IBig>) -> Integer {
         let value = value.into();
         let ty = window(&value, &value);
-        Integer { term: graph.constant(ty.pattern(&value), ty.bits), min: value.clone(), max: value }
+        Integer { term: graph.constant(ty.pattern(&value), ty.bits), min: value.clone(), max: value, residue: None }
     }
 
     /// Adds exactly one input to the graph, whose values stand one to one for `min..=max`.
@@ -61,8 +64,39 @@ impl Integer {
         let term = graph.extract(term, 0, ty.bits);
         match graph.as_constant(term).map(|bits| ty.wrap(&bits.clone().into())) {
             Some(value) => Integer::constant(graph, value),
-            None => Integer { term, min, max },
+            None => Integer { term, min, max, residue: None },
         }
+    }
+
+    /// The integer in a range, narrowed by the residue, whose low bits `make` gives at the width that it is told.
+    fn build(
+        graph: &mut Graph,
+        (min, max): (IBig, IBig),
+        residue: Option<Residue>,
+        make: impl FnOnce(&mut Graph, u32) -> Term,
+    ) -> Integer {
+        let (min, max) = match &residue {
+            Some(residue) => residue.narrow(min, max),
+            None => (min, max),
+        };
+        if min >= max {
+            return Integer::constant(graph, min);
+        }
+        let term = make(graph, window(&min, &max).bits);
+        let integer = Integer::within(graph, term, min, max);
+        let residue = residue.filter(|residue| residue.span() < &integer.max - &integer.min);
+        Integer { residue: residue.map(Box::new), ..integer }
+    }
+
+    /// A range in which some number has the same low `bits`.
+    fn range_modulo(&self, bits: u32) -> (&IBig, &IBig) {
+        let residue = self.residue.as_ref().filter(|residue| residue.bits >= bits);
+        residue.map_or((&self.min, &self.max), |residue| (&residue.min, &residue.max))
+    }
+
+    fn residue_modulo(&self, bits: u32) -> Option<Residue> {
+        let (min, max) = self.range_modulo(bits);
+        Residue::new(bits, (min.clone(), max.clone()))
     }
 
     /// Its bits, in two's complement if it [may be negative](Self::is_signed).
@@ -106,14 +140,14 @@ impl Integer {
         if self.fits(ty) {
             return self.clone();
         }
-        let (term, (min, max)) = (self.bits(graph, ty.bits), wrapped_range(&self.min, &self.max, ty));
-        Integer::within(graph, term, min, max)
+        let range = wrapped_range(&self.min, &self.max, ty);
+        Integer::build(graph, range, self.residue_modulo(ty.bits), |graph, _| self.bits(graph, ty.bits))
     }
 
     /// The same integer, on paths where it is known to lie in `min..=max`.
     pub fn assume(&self, graph: &mut Graph, min: &IBig, max: &IBig) -> Integer {
-        let (min, max) = (min.max(&self.min).clone(), max.min(&self.max).clone());
-        Integer::within(graph, self.term, min, max)
+        let range = (min.max(&self.min).clone(), max.min(&self.max).clone());
+        Integer::build(graph, range, self.residue.as_deref().cloned(), |_, _| self.term)
     }
 
     pub fn select(graph: &mut Graph, condition: Term, then: &Integer, otherwise: &Integer) -> Integer {
@@ -215,19 +249,35 @@ impl Integer {
     /// An operation whose low bits depend only on those of its operands, so that a result to be wrapped is never wide.
     pub(super) fn ring(&self, graph: &mut Graph, op: Op, other: &Integer, wrap: Option<IntType>) -> Integer {
         let (min, max) = self.ring_range(op, other);
-        let (min, max) = wrap.map(|ty| wrapped_range(&min, &max, ty)).unwrap_or((min, max));
-        let width = window(&min, &max).bits;
-        let (a, b) = (self.bits(graph, width), other.bits(graph, width));
-        let term = graph.binary(op, a, b);
-        Integer::within(graph, term, min, max)
+        let range = wrap.map(|ty| wrapped_range(&min, &max, ty)).unwrap_or((min, max));
+        Integer::build(graph, range, self.ring_residue(op, other, wrap), |graph, width| {
+            let (a, b) = (self.bits(graph, width), other.bits(graph, width));
+            graph.binary(op, a, b)
+        })
+    }
+
+    fn ring_residue(&self, op: Op, other: &Integer, wrap: Option<IntType>) -> Option<Residue> {
+        let known = [self, other].into_iter().filter_map(|own| Some(own.residue.as_ref()?.bits)).max();
+        let bits = wrap.map(|ty| ty.bits).or(known);
+        let (value, constant) = if self.as_constant().is_some() { (other, self) } else { (self, other) };
+        let op = match op {
+            Op::Add | Op::Subtract | Op::Multiply => op,
+            Op::And => {
+                let mask = constant.as_constant().filter(|mask| **mask > IBig::ZERO)?;
+                let ones = (mask + IBig::ONE).trailing_zeros()? as u32;
+                return value.residue_modulo(wrap.map_or(ones, |ty| ty.bits.min(ones)));
+            }
+            // Flipping the top bit adds it.
+            Op::Xor if *constant.as_constant()? == power_of_two(bits?.checked_sub(1)?) => Op::Add,
+            _ => return None,
+        };
+        Residue::new(bits?, arithmetic_range(op, self.range_modulo(bits?), other.range_modulo(bits?)))
     }
 
     fn ring_range(&self, op: Op, other: &Integer) -> (IBig, IBig) {
         let (a, b) = (self, other);
         match op {
-            Op::Add => (&a.min + &b.min, &a.max + &b.max),
-            Op::Subtract => (&a.min - &b.max, &a.max - &b.min),
-            Op::Multiply => extremes([&a.min * &b.min, &a.min * &b.max, &a.max * &b.min, &a.max * &b.max]),
+            Op::Add | Op::Subtract | Op::Multiply => arithmetic_range(op, (&a.min, &a.max), (&b.min, &b.max)),
             Op::And if !a.is_signed() && !b.is_signed() => (IBig::ZERO, (&a.max).min(&b.max).clone()),
             Op::And if !a.is_signed() => (IBig::ZERO, a.max.clone()),
             Op::And if !b.is_signed() => (IBig::ZERO, b.max.clone()),
@@ -252,6 +302,15 @@ impl Integer {
         let (min, max) = self.hull(other);
         let ty = window(&min, &max);
         (self.bits(graph, ty.bits), other.bits(graph, ty.bits), ty)
+    }
+}
+
+/// The range of a sum, a difference or a product.
+fn arithmetic_range(op: Op, (a_min, a_max): (&IBig, &IBig), (b_min, b_max): (&IBig, &IBig)) -> (IBig, IBig) {
+    match op {
+        Op::Add => (a_min + b_min, a_max + b_max),
+        Op::Subtract => (a_min - b_max, a_max - b_min),
+        _ => extremes([a_min * b_min, a_min * b_max, a_max * b_min, a_max * b_max]),
     }
 }
 

@@ -8,6 +8,7 @@ mod float;
 mod float_ops;
 mod integer;
 mod operate;
+mod residue;
 #[cfg(test)]
 mod tests;
 

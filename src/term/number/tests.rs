@@ -166,6 +166,24 @@ fn integer_operations_agree_with_the_interpreter() {
 }
 
 #[test]
+fn small_numbers_that_wrap_back_and_forth_agree_with_the_interpreter() {
+    use IntOp::*;
+    for seed in seeds(1500) {
+        let (mut random, mut graph) = (Rng::with_seed(seed), Graph::raw());
+        let constants = [0; 3].map(|_| pick(&mut random, &[-1, 2, 15, 16, 31, 32, 47, 63]));
+        let mut start = constants.map(|value| Integer::constant(&mut graph, value)).to_vec();
+        start.extend([2, 3].map(|bits| input(&mut graph, &mut random, bits)));
+        let operations = [0; 7].map(|_| {
+            let op = Op::Int(pick(&mut random, &[Add, Sub, Mul, And, Xor, Min]));
+            let (op, arity) = if random.u8(..3) == 0 { (Op::Convert, 1) } else { (op, 2) };
+            (Operation::new(op, fit(&mut random, &[5, 6])), arity)
+        });
+        let points = points(&graph, &mut random, 8);
+        check_chain(&mut graph, start.into_iter().map(Number::Int).collect(), &operations, seed, &points);
+    }
+}
+
+#[test]
 fn float_operations_agree_with_the_interpreter() {
     let constants = [0.0, -0.0, 0.5, 2.0, -3.0, 0.1, 16777619.0, 4294967296.0, 1e30, f64::INFINITY, f64::NAN];
     for seed in seeds(800) {
