@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 PAIRS = Path(__file__).resolve().parent.parent / "tests" / "pairs"
@@ -36,7 +37,7 @@ def port(binary: str, folder: Path, source: str, flags: list[str], target: str) 
 def domain(flags: list[str]) -> list[str]:
     """The flags that describe the left's inputs; the others are about the pair's own right side."""
     kept = ("--len", "--range", "--text", "--calls")
-    return [word for flag, value in zip(flags, flags[1:]) if flag in kept for word in (flag, value)]
+    return [word for flag, value in pairwise(flags) if flag in kept for word in (flag, value)]
 
 
 def summarise(name: str, ports: list[Port]) -> None:

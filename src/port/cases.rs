@@ -83,7 +83,7 @@ fn input(values: &Values, edge: usize, round: usize, random: &mut fastrand::Rng)
     };
     let Some(lengths) = &values.lengths else { return scalar(edge) };
     let length = LENGTHS[round % LENGTHS.len()].clamp(*lengths.start(), *lengths.end());
-    Datum::list((0..length).map(|index| scalar(if round % 2 == 0 { 8 } else { round + index })))
+    Datum::list((0..length).map(|index| scalar(if round.is_multiple_of(2) { 8 } else { round + index })))
 }
 
 /// The result, and what each argument holds afterwards.

@@ -119,7 +119,7 @@ impl Op {
 impl Node {
     /// The terms that this node reads. One may come more than once.
     pub fn operands(&self) -> impl Iterator<Item = Term> + '_ {
-        let (fixed, terms, runs): ([Option<Term>; 3], &[(Term, u128)], &[Run]) = match *self {
+        let (fixed, terms, runs): (_, &[(Term, u128)], &[Run]) = match *self {
             Node::Constant(_) | Node::Input(_) => ([None; 3], &[], &[]),
             Node::Binary(_, a, b) | Node::Concat { high: a, low: b } => ([Some(a), Some(b), None], &[], &[]),
             Node::Extract { of, .. } | Node::Extend { of, .. } => ([Some(of), None, None], &[], &[]),

@@ -9,5 +9,6 @@ mod docs;
 mod int_crate;
 mod mangled;
 mod pairs;
+mod port;
 mod proving;
 mod vectors;

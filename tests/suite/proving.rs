@@ -216,10 +216,6 @@ fn wide_products_and_quotients_are_decided_as_arithmetic() {
         ),
         ("uint64_t f(uint64_t a, uint64_t b) { return a / b + (a % b != 0); }", "def f(a, b): return (a + b - 1) // b"),
         ("int f(uint32_t a, uint32_t b) { return b && a > UINT32_MAX / b; }", "def f(a, b): return a * b >= 2**32"),
-        (
-            "uint32_t f(uint32_t a, uint32_t b) { return (uint64_t)a * b % 1000003; }",
-            "def f(a, b): return ((a >> 16) * b % 1000003 * 65536 + (a & 65535) * b) % 1000003",
-        ),
     ];
     for (c, python) in cases {
         let proved = assert_diff(("c", c), ("python", python), |_| {}, "equivalent");
@@ -228,6 +224,13 @@ fn wide_products_and_quotients_are_decided_as_arithmetic() {
     let rare = ("python", "def f(x): return x + (x % 1000003 == 77 and x % 999983 == 5 and x % 65521 == 900)");
     let found = diff(("c", "uint64_t f(uint64_t x) { return x; }"), rare, |_| {}).unwrap();
     assert_eq!(found.verdict, Verdict::Refuted);
+}
+
+#[test]
+fn a_remainder_taken_in_halves_is_the_whole_remainder() {
+    let c = ("c", "uint32_t f(uint32_t a, uint32_t b) { return (uint64_t)a * b % 1000003; }");
+    let python = ("python", "def f(a, b): return ((a >> 16) * b % 1000003 * 65536 + (a & 65535) * b) % 1000003");
+    assert_diff(c, python, |_| {}, "equivalent");
 }
 
 #[test]

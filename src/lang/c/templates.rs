@@ -256,7 +256,10 @@ impl<'a> Reader<'a> {
         self.visit(special.unwrap_or(position), space, |this| {
             // A class that is only a pattern for deduction has no members.
             match this.eat_any(if is_pattern { &["struct", "class"] } else { &[] }) {
-                Some(keyword) => Ok(drop(this.new_record(keyword, &name))),
+                Some(keyword) => {
+                    this.new_record(keyword, &name);
+                    Ok(())
+                }
                 None => this.in_new_frame(|this| this.declaration(Site::File)).map(drop),
             }
         })?;

@@ -383,12 +383,11 @@ impl Reducer<'_> {
             }
             // The branches may give positions and plain integers, so the variable takes the wider type.
             (Value::Scalar(held), Value::Scalar(expr))
-                if let (Some(variable), Ty::Int(int)) = (held.variable(), &expr.ty) =>
+                if let (Some(variable), Ty::Int(int)) = (held.variable(), &expr.ty)
+                    && !Range::of(*int).fits(held.int()) =>
             {
-                if !Range::of(*int).fits(held.int()) {
-                    (self.module[variable].ty, self.module[variable].range) = (Ty::Int(INTEGER), Range::of(INTEGER));
-                    *held = self.module.read(variable);
-                }
+                (self.module[variable].ty, self.module[variable].range) = (Ty::Int(INTEGER), Range::of(INTEGER));
+                *held = self.module.read(variable);
             }
             _ => {}
         }

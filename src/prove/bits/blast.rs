@@ -100,7 +100,10 @@ impl Blasted {
         Some(match *graph.node(term) {
             Node::Constant(ref value) => number(value, width),
             Node::Input(index) => self.inputs[index].clone(),
-            Node::Binary(op, a, b) => self.binary(op, &word(a).to_vec(), &word(b).to_vec()),
+            Node::Binary(op, a, b) => {
+                let [a, b] = [a, b].map(|operand| word(operand).to_vec());
+                self.binary(op, &a, &b)
+            }
             Node::Extract { of, low } => word(of)[low as usize..][..width].to_vec(),
             Node::Extend { of, signed: false } => resized(word(of), width),
             Node::Extend { of, signed: true } => {

@@ -27,7 +27,7 @@ impl Generator<'_> {
             1 => ones(shift),
             2 => !ones(shift),
             3 => self.random.u128(..=u128::from(width)),
-            _ => self.random.u128(..) >> self.random.u32(..2) * (127 - shift),
+            _ => self.random.u128(..) >> (self.random.u32(..2) * (127 - shift)),
         };
         self.graph.constant(value, width)
     }
@@ -143,7 +143,7 @@ fn wide_terms_agree_on_random_inputs() {
         let bits = [8, 32, 64, 128][seed as usize % 4];
         check_seed(seed, bits, &[8, 32, 32, 33, 64, 64, 127, 128, 130], |graph| {
             let (mut random, most) = (Rng::with_seed(seed), &graph.inputs()[0].max);
-            let mut value = || truncate((random.u128(..) >> random.u32(..2) * random.u32(..128)).into(), bits);
+            let mut value = || truncate((random.u128(..) >> (random.u32(..2) * random.u32(..128))).into(), bits);
             let edges = [[UBig::ZERO, UBig::ZERO], [most.clone(), ones(bits).into()]];
             (0..8).map(|_| [value() % (most + UBig::ONE), value()]).chain(edges).collect()
         });

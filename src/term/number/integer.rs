@@ -248,6 +248,10 @@ impl Integer {
 
     /// An operation whose low bits depend only on those of its operands, so that a result to be wrapped is never wide.
     pub(super) fn ring(&self, graph: &mut Graph, op: Op, other: &Integer, wrap: Option<IntType>) -> Integer {
+        // JavaScript's `x | 0` must not widen a range to the next power of two.
+        if matches!(op, Op::Or | Op::Xor) && other.as_constant().is_some_and(IBig::is_zero) {
+            return wrap.map_or_else(|| self.clone(), |ty| self.wrap(graph, ty));
+        }
         let (min, max) = self.ring_range(op, other);
         let range = wrap.map(|ty| wrapped_range(&min, &max, ty)).unwrap_or((min, max));
         Integer::build(graph, range, self.ring_residue(op, other, wrap), |graph, width| {

@@ -133,7 +133,7 @@ fn points(graph: &Graph, random: &mut Rng, count: usize) -> Vec<Vec<UBig>> {
         0 => UBig::ZERO,
         1 => max.clone(),
         2 => (max + UBig::ONE) >> 1,
-        _ => UBig::from(random.u128(..) >> random.u32(..2) * random.u32(..128)) % (max + UBig::ONE),
+        _ => UBig::from(random.u128(..) >> (random.u32(..2) * random.u32(..128))) % (max + UBig::ONE),
     };
     (0..count).map(|_| graph.inputs().iter().map(|input| value(&input.max)).collect()).collect()
 }
