@@ -47,11 +47,8 @@ impl Float {
     /// The exact sum, difference or product; `None` for any other operation.
     pub(super) fn unrounded(&self, graph: &mut Graph, op: FloatOp, other: &Float) -> Option<Float> {
         Some(match op {
-            FloatOp::Add => self.add(graph, other),
-            FloatOp::Sub => {
-                let negated = other.negate(graph);
-                self.add(graph, &negated)
-            }
+            FloatOp::Add => self.sum(graph, other, false),
+            FloatOp::Sub => self.sum(graph, other, true),
             FloatOp::Mul => self.multiply(graph, other),
             _ => return None,
         })
@@ -73,15 +70,17 @@ impl Float {
         self.mantissa.add(graph, &bias).scaled_down(graph, places)
     }
 
-    fn add(&self, graph: &mut Graph, other: &Float) -> Float {
+    /// A difference is not made as the sum with a negation, so that it is the same node as that of two integers.
+    fn sum(&self, graph: &mut Graph, other: &Float, subtracts: bool) -> Float {
         let (a, b, scale) = self.align(graph, other);
-        let sum = a.add(graph, &b);
+        let sum = if subtracts { a.subtract(graph, &b) } else { a.add(graph, &b) };
+        let other_negative = if subtracts { graph.not(other.negative) } else { other.negative };
         let (both_infinite, opposite) =
-            (graph.and(self.infinite, other.infinite), graph.xor(self.negative, other.negative));
+            (graph.and(self.infinite, other.infinite), graph.xor(self.negative, other_negative));
         let invalid = graph.and(both_infinite, opposite);
-        let (below_zero, both_negative) = (sum.is_negative(graph), graph.and(self.negative, other.negative));
+        let (below_zero, both_negative) = (sum.is_negative(graph), graph.and(self.negative, other_negative));
         let negative = graph.or(below_zero, both_negative);
-        let negative = graph.select(other.infinite, other.negative, negative);
+        let negative = graph.select(other.infinite, other_negative, negative);
         let negative = graph.select(self.infinite, self.negative, negative);
         let (nan, infinite) = (graph.any([self.nan, other.nan, invalid]), graph.or(self.infinite, other.infinite));
         Float { mantissa: sum, scale, negative, nan, infinite, ratio: None }.settle(graph)
