@@ -7,6 +7,7 @@ use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{Datum, IntType, Scalar};
 use crate::lang::{Language, Options};
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 
 pub struct Oracle {
     pub language: &'static dyn Language,
@@ -131,6 +132,8 @@ impl Oracle {
             _ => return None,
         };
         let printed = match (&typed.value.0, typed.window) {
+            // Constants are folded under a limit of their own.
+            (Datum::Scalar(Scalar::Int(value)), _) if value.bit_len() > MOST_BITS => return None,
             (Datum::Scalar(Scalar::Bool(_)), _) => Printed::Boolean,
             (Datum::Scalar(Scalar::Int(_)), Some(IntType { signed: false, .. })) => Printed::Unsigned,
             (Datum::Scalar(Scalar::Int(_) | Scalar::Float(_)), _) => Printed::Signed,

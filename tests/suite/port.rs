@@ -1,7 +1,6 @@
 //! `port`: what it writes, what it refuses, and what the real compilers make of it.
 
 use crate::common::{Output, bitexact, is_installed, root};
-use rayon::prelude::*;
 use serde_json::Value as Json;
 use std::path::Path;
 use std::process::Command;
@@ -36,13 +35,13 @@ fn ports_read_as_their_snapshots() {
             assert!(verdict.starts_with("proved: ") || output.stdout.is_empty(), "{name} to {language}: {verdict}");
             format!("==> {verdict}\n\n{}", output.stdout)
         };
-        insta::assert_snapshot!(language, SAMPLES.par_iter().map(section).collect::<Vec<_>>().join("\n"));
+        insta::assert_snapshot!(language, SAMPLES.iter().map(section).collect::<Vec<_>>().join("\n"));
     }
 }
 
 /// Ports every sample with `--tests`, and runs a script on them. `NAME` is the sample's name.
 fn passes_its_own_tests(file: &str, script: &str) {
-    SAMPLES.par_iter().for_each(|(name, source)| {
+    for (name, source) in SAMPLES {
         let folder = tempfile::tempdir().unwrap();
         let name = if file.ends_with(".java") { name[..1].to_uppercase() + &name[1..] } else { name.to_string() };
         let path = folder.path().join(file.replace("NAME", &name));
@@ -56,7 +55,7 @@ fn passes_its_own_tests(file: &str, script: &str) {
             .unwrap();
         let [stdout, stderr] = [run.stdout, run.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(run.status.success(), "{name}: {stdout}{stderr}");
-    });
+    }
 }
 
 macro_rules! real_compilers {
