@@ -73,6 +73,10 @@ pub fn choose(module: &mut Module, machine: &Machine) -> FxHashSet<Var> {
         };
         variable.ty = variable.ty.of(chosen);
     }
+    for (element, array) in visits(module) {
+        (module[element].ty, module[element].range) = (module[array].ty.element().clone(), module[array].range.clone());
+        cut.remove(&element);
+    }
     for function in &mut module.functions {
         let members = if let Ty::Tuple(members) = &mut function.result {
             &mut members[..]
@@ -229,4 +233,17 @@ fn demands(module: &Module) -> FxHashMap<Var, u32> {
             return found;
         }
     }
+}
+
+/// The variable and the array of each loop over elements. No cast can stand between them.
+fn visits(module: &Module) -> Vec<(Var, Var)> {
+    let mut visits = Vec::new();
+    for function in &module.functions {
+        each_statement(&function.body, &mut |statement| {
+            if let Statement::Loop(_, Head::Each(element, array), _) = statement {
+                visits.extend(array.variable().map(|array| (*element, array)));
+            }
+        });
+    }
+    visits
 }

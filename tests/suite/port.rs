@@ -106,6 +106,13 @@ fn keywords_are_renamed_and_comments_stay_comments() {
 }
 
 #[test]
+fn a_loop_over_unsigned_bytes_masks_them_in_java() {
+    let source = "fn f(data: &[u8]) -> u64 { let mut sum = 0; for &b in data { sum += u64::from(b); } sum }";
+    let output = port_text("f.rs", source, &["--to", "java", "--len", "2"]);
+    assert!(output.stdout.contains("for (byte b : data)") && output.stdout.contains("b & 0xffL"), "{}", output.stdout);
+}
+
+#[test]
 fn json_holds_the_port_its_verdict_and_what_is_undefined() {
     let answer: Json = serde_json::from_str(&port(&["examples/average.c"], &["--to", "go", "--json"]).stdout).unwrap();
     assert_eq!((&answer["verdict"], &answer["function"]), (&"equivalent".into(), &"average".into()));
