@@ -6,7 +6,7 @@ use super::arithmetic::Arithmetic;
 use super::input::unit;
 use super::side::{Feed, Side, byte_type, member_type};
 use super::tree::Tree;
-use crate::ir::{Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Relation, Scalar, Severity, Type};
+use crate::ir::{Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Relation, Role, Scalar, Severity, Type};
 
 /// What can be seen of a side that returned from every call.
 #[derive(Debug, Clone)]
@@ -86,6 +86,18 @@ pub(super) fn pairs<A: Arithmetic>(
             let mut values = [argument(0, (left, left_type)), argument(1, (right, right_type))];
             if byte_type(left_type).zip(byte_type(right_type)).is_some_and(|(a, b)| a.signed != b.signed) {
                 values.iter_mut().for_each(|bytes| make_unsigned(math, bytes));
+            }
+            for (side, index) in [left, right].into_iter().enumerate() {
+                let is_terminated =
+                    sides[side].parameters().nth(index).is_some_and(|own| own.0.role == Role::Terminated);
+                let length = observations[side].arguments[index].len();
+                // The zero that ends C's text must still be there, but the other side never had one.
+                if is_terminated
+                    && let Seen::Sequence(other) = &mut values[1 - side]
+                    && other.len() + 1 == length
+                {
+                    other.push(Seen::Number(math.int(0), None));
+                }
             }
             pairs.push(Pair { part: Part::Afterwards(variable), values });
         }

@@ -113,6 +113,18 @@ fn a_loop_over_unsigned_bytes_masks_them_in_java() {
 }
 
 #[test]
+fn a_table_behind_a_reference_is_a_table() {
+    let source = "const ODD: &[u8; 4] = &[1, 3, 5, 7];\nfn f(i: u8) -> u8 { ODD[usize::from(i & 3)] }";
+    let output = port_text("f.rs", source, &["--to", "python"]);
+    assert!(
+        output.status == 0 && output.stdout.contains("ODD = bytes([1, 3, 5, 7])"),
+        "{}{}",
+        output.stdout,
+        output.stderr
+    );
+}
+
+#[test]
 fn json_holds_the_port_its_verdict_and_what_is_undefined() {
     let answer: Json = serde_json::from_str(&port(&["examples/average.c"], &["--to", "go", "--json"]).stdout).unwrap();
     assert_eq!((&answer["verdict"], &answer["function"]), (&"equivalent".into(), &"average".into()));

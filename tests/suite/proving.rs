@@ -227,6 +227,14 @@ fn wide_products_and_quotients_are_decided_as_arithmetic() {
 }
 
 #[test]
+fn text_that_c_changes_in_place_is_compared_without_its_terminator() {
+    let go = ("go", "package p\nfunc f(s []byte) { for i := range s { s[i] |= 32 } }");
+    let ascii = |query: &mut Query| query.text = Some(Alphabet::Ascii);
+    assert_diff(("c", "void f(char *s) { while (*s) *s++ |= 32; }"), go, ascii, "equivalent");
+    assert_diff(("c", "void f(char *s) { while (*s) *s++ |= 32; *s = 1; }"), go, ascii, "s = \"\": [1] against [0]");
+}
+
+#[test]
 fn a_remainder_taken_in_halves_is_the_whole_remainder() {
     let c = ("c", "uint32_t f(uint32_t a, uint32_t b) { return (uint64_t)a * b % 1000003; }");
     let python = ("python", "def f(a, b): return ((a >> 16) * b % 1000003 * 65536 + (a & 65535) * b) % 1000003");

@@ -202,7 +202,12 @@ impl Reducer<'_> {
         let code = Code::reached_from(program, self.loaded.entry.function);
         let mut machine = Machine::new(program, &code, self.limits);
         machine.start()?;
-        let datum = machine.export(machine.global(id))?;
+        let datum = match (machine.export(machine.global(id))?, &program[id].ty) {
+            (Datum::List(None, mut only), ir::Type::Pointer(to)) if to.is_aggregate() && only.len() == 1 => {
+                only.remove(0)
+            }
+            (datum, _) => datum,
+        };
         let class = match &datum {
             Datum::List(Some(name), _) => program.classes.iter().position(|class| class.name == *name),
             Datum::Tuple(_) => self.tuple_class().map(|class| class.0 as usize),
