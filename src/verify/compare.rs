@@ -84,21 +84,10 @@ pub(super) fn pairs<A: Arithmetic>(
                 .all(|tree| matches!(tree, Tree::List(_) | Tree::Tuple(_)))
         {
             let mut values = [argument(0, (left, left_type)), argument(1, (right, right_type))];
-            if byte_type(left_type).zip(byte_type(right_type)).is_some_and(|(a, b)| a.signed != b.signed) {
-                values.iter_mut().for_each(|bytes| make_unsigned(math, bytes));
-            }
-            for (side, index) in [left, right].into_iter().enumerate() {
-                let is_terminated =
-                    sides[side].parameters().nth(index).is_some_and(|own| own.0.role == Role::Terminated);
-                let length = observations[side].arguments[index].len();
-                // The zero that ends C's text must still be there, but the other side never had one.
-                if is_terminated
-                    && let Seen::Sequence(other) = &mut values[1 - side]
-                    && other.len() + 1 == length
-                {
-                    other.push(Seen::Number(math.int(0), None));
-                }
-            }
+            let is_terminated = [(0, left), (1, right)].map(|(side, index)| {
+                sides[side].parameters().nth(index).is_some_and(|own| own.0.role == Role::Terminated)
+            });
+            match_bytes(math, &mut values, [left_type, right_type].map(byte_type), is_terminated);
             pairs.push(Pair { part: Part::Afterwards(variable), values });
         }
     }
@@ -132,6 +121,27 @@ fn join_buffers<A: Arithmetic>(
         }
     }
     values[side] = if buffers.len() == 1 { buffers.remove(0) } else { Seen::Sequence(buffers) };
+}
+
+/// Takes out the differences that came in with the way in which each side got the same bytes.
+fn match_bytes<A: Arithmetic>(
+    math: &mut A,
+    values: &mut [Seen<A::Value>; 2],
+    types: [Option<IntType>; 2],
+    is_terminated: [bool; 2],
+) {
+    for (side, other) in [(0, 1), (1, 0)] {
+        if types[side].is_some_and(|own| own.signed) && types[other].map_or(is_terminated[side], |ty| !ty.signed) {
+            make_unsigned(math, &mut values[side]);
+        }
+        // The zero that ends C's text must still be there, but the other side never had one.
+        if let Ok([Seen::Sequence(text), Seen::Sequence(bytes)]) = values.get_disjoint_mut([side, other])
+            && is_terminated[side]
+            && bytes.len() + 1 == text.len()
+        {
+            bytes.push(Seen::Number(math.int(0), None));
+        }
+    }
 }
 
 fn make_unsigned<A: Arithmetic>(math: &mut A, bytes: &mut Seen<A::Value>) {

@@ -125,6 +125,24 @@ fn a_table_behind_a_reference_is_a_table() {
 }
 
 #[test]
+fn vectors_and_c_strings_are_arrays() {
+    let sources = [
+        ("f.rs", "fn f(d: &[u8]) -> Vec<u8> { let mut out = Vec::new(); for &b in d { out.push(b ^ 1); } out }"),
+        ("f.rs", "fn f(d: &[u8]) -> Vec<u8> { let mut out = Vec::with_capacity(4); out.extend_from_slice(d); out }"),
+        ("f.rs", "fn f(d: &[u8]) -> Vec<u8> { let mut out = vec![0; d.len() + 1]; out[0] = 7; out }"),
+        ("f.rs", "fn f(d: &[u8]) -> Vec<u8> { d.iter().map(|b| b ^ 1).collect() }"),
+        ("f.rs", "fn f(d: u8) -> Vec<u8> { vec![d; 2] }"),
+        ("f.rs", "fn f(d: u8) -> Vec<u8> { if d > 9 { vec![d; 2] } else { vec![d] } }"),
+        ("f.c", "void f(char *s) { for (; *s; s++) if (*s < 0) *s ^= 1; }"),
+        ("f.c", "unsigned f(const char *s) { unsigned h = 0; while (*s) h = h * 31 + *s++; return h; }"),
+    ];
+    for ((name, source), language) in sources.iter().flat_map(|own| ["go", "java", "python"].map(|to| (own, to))) {
+        let output = port_text(name, source, &["--to", language, "--len", "0..=3", "--timeout", "60"]);
+        assert_eq!(output.status, 0, "{source} to {language}: {}", output.stderr);
+    }
+}
+
+#[test]
 fn json_holds_the_port_its_verdict_and_what_is_undefined() {
     let answer: Json = serde_json::from_str(&port(&["examples/average.c"], &["--to", "go", "--json"]).stdout).unwrap();
     assert_eq!((&answer["verdict"], &answer["function"]), (&"equivalent".into(), &"average".into()));

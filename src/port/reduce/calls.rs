@@ -194,6 +194,10 @@ impl Reducer<'_> {
                     .insert(local, if *kind == Kind::Unit { Value::Nothing } else { Value::Missing(*kind) });
                 return Ok(());
             }
+            // Every target has text as unsigned bytes, whatever the sign of C's `char`.
+            Passing::Terminated if source_type.element().and_then(Type::as_int).is_some_and(|unit| unit.bits == 8) => {
+                Ty::Array(Box::new(Ty::Int(ir::IntType::U8)), None)
+            }
             _ => self.ty(source_type, *span)?,
         };
         if let (Passing::Length, Some(&array), Ty::Int(int)) = (passing, parameters.last(), &ty) {
@@ -238,6 +242,20 @@ impl Reducer<'_> {
         Ok(())
     }
 
+    /// A function that gives a slice gives an array instead, if all that it returns have one length.
+    fn return_as_slice(&mut self, array: Var) {
+        let (Type::Slice(_), Some(function)) = (&self.function().result, self.frame.function) else { return };
+        let (own, result) = (self.module[array].ty.clone(), &mut self.module.functions[self.frame.index].result);
+        let is_fixed = |ty: &Ty| matches!(ty, Ty::Array(_, Some(_)));
+        if self.needs.sliced.contains(&function) {
+            self.needs.growing.extend(self.made.iter().position(|made| *made == array && is_fixed(&own)));
+        } else if is_fixed(&own) && (!is_fixed(result) || *result == own) {
+            *result = own;
+        } else {
+            self.needs.sliced.insert(function);
+        }
+    }
+
     pub(super) fn return_value(&mut self, value: Value, span: Span) -> Result<()> {
         let is_untyped = self.function().result == Type::Any;
         // A short list that is written where it is returned stands for a tuple.
@@ -258,6 +276,7 @@ impl Reducer<'_> {
             Value::View(view)
                 if self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none() =>
             {
+                self.return_as_slice(view.array);
                 vec![self.module.read(view.array)]
             }
             Value::View(_) => return Err(cannot(span, "a result that refers into another array")),
@@ -297,7 +316,7 @@ impl Reducer<'_> {
             return Ok(Value::Nothing);
         }
         if callee.span.is_none()
-            && let Some(value) = self.known_function(&callee.name, &values, span)?
+            && let Some(value) = self.known_function(callee, &values, span)?
         {
             return Ok(value);
         }

@@ -187,7 +187,13 @@ impl Reducer<'_> {
             }
             _ => self.value(place)?,
         };
-        let mut target = current.clone();
+        let mut target = match &current {
+            // A signed character is read from an unsigned byte.
+            Value::Scalar(Expr { op: Op::Cast(_), operands, .. }) if operands[0].op == Op::Index => {
+                Value::Scalar(operands[0].clone())
+            }
+            _ => current.clone(),
+        };
         let at = self.out.len();
         self.frame.current.push(current);
         let stored = self.value(value);

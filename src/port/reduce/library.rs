@@ -5,7 +5,7 @@ use super::untyped::{NUMBER, is_number, stored_as, widest};
 use super::values::{Value, View};
 use super::{Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{ByteOrder, Check, IntOp, IntType, Relation};
+use crate::ir::{ByteOrder, Check, Function, IntOp, IntType, Relation};
 use crate::port::build::IN_RANGE;
 use crate::port::form::{Expr, Head, INTEGER, Op, Overflow, Place, Statement, Ty};
 use crate::source::Span;
@@ -13,8 +13,14 @@ use crate::source::Span;
 const BOUNDS: Check = Check::trap("");
 
 impl Reducer<'_> {
-    pub(super) fn known_function(&mut self, name: &str, arguments: &[Value], span: Span) -> Result<Option<Value>> {
+    pub(super) fn known_function(
+        &mut self,
+        callee: &Function,
+        arguments: &[Value],
+        span: Span,
+    ) -> Result<Option<Value>> {
         use Value::{Missing, Nothing, Object, Scalar, Text};
+        let name = &*callee.name;
         let given =
             arguments.iter().rposition(|value| !matches!(value, Nothing | Missing(_))).map_or(0, |last| last + 1);
         Ok(Some(match (name, &arguments[..given]) {
@@ -73,6 +79,13 @@ impl Reducer<'_> {
                 let view = if let [Scalar(at)] = at { self.advanced(view, at) } else { (**view).clone() };
                 let format: String = format.iter().filter_map(|&unit| char::from_u32(unit)).collect();
                 self.unpacked(&format, view).ok_or_else(|| cannot(span, "this format"))?
+            }
+
+            // Rust
+            ("from_elem", [Scalar(value), Scalar(length)]) => self.filled(value.clone(), length.clone(), None),
+            ("with_capacity", [Scalar(_)]) => {
+                let element = self.ty(&callee.result, span)?.element().clone();
+                self.new_array(Expr::new(Op::List, Vec::new(), Ty::Array(Box::new(element), Some(0))), None)
             }
 
             // Go and Wa

@@ -33,7 +33,7 @@ impl Reducer<'_> {
             _ => {}
         }
         let view = match base {
-            Value::View(view) if !expr.ty.is_aggregate() => view,
+            Value::View(view) if !is_array(&expr.ty) => view,
             Value::Scalar(_) | Value::Group(_) | Value::View(_) if known == Some(0) => return Ok(base),
             _ => return Err(cannot(span, "this use of a pointer")),
         };
@@ -52,6 +52,10 @@ impl Reducer<'_> {
         // JavaScript reads `undefined` there, which its bit operators take for zero.
         // So does the end of text that ends with a zero.
         let is_terminated = self.terminated.contains(&view.array);
+        let element = match expr.ty.as_int() {
+            Some(unit) if is_terminated => element.cast(unit.named("")),
+            _ => element,
+        };
         self.omits_checks |= is_terminated && !self.checks_bounds;
         if (otherwise == Some("element") || is_terminated) && self.checks_bounds {
             let [zero, element] = [Expr::zero(&element.ty), element].map(|value| (Vec::new(), Value::Scalar(value)));
@@ -104,7 +108,7 @@ impl Reducer<'_> {
     pub(super) fn address(&mut self, place: &ir::Expr) -> Result<Value> {
         let ExprKind::Index { base, index, .. } = &place.kind else { return self.value(place) };
         match self.operands([base, index])? {
-            [Value::View(view), Value::Scalar(index)] if !place.ty.is_aggregate() => {
+            [Value::View(view), Value::Scalar(index)] if !is_array(&place.ty) => {
                 Ok(View { offset: self.moved(IntOp::Add, view.offset.clone(), index), ..*view }.into())
             }
             [base, Value::Scalar(index)] if index.is(0) => Ok(base),
@@ -230,6 +234,11 @@ impl Reducer<'_> {
         let (label, head) = (self.label(), Head::Count(counter, self.position(0), count));
         self.emit(Statement::Loop(label, head, vec![Statement::Assign(place, value)]));
     }
+}
+
+/// A place of such a type is the whole array behind a pointer, and not an element.
+fn is_array(ty: &Type) -> bool {
+    ty.is_aggregate() || matches!(ty, Type::Slice(_))
 }
 
 fn equal(a: &Value, b: &Value, span: Span) -> Result<Expr> {

@@ -112,11 +112,13 @@ struct Needs {
     parts: FxHashSet<(FunctionId, LocalId, Part)>,
     /// The places in `made` of the arrays that grow.
     growing: FxHashSet<usize>,
+    /// The functions that return arrays of more than one length.
+    sliced: FxHashSet<FunctionId>,
 }
 
 impl Needs {
     fn count(&self) -> usize {
-        self.parts.len() + self.growing.len()
+        self.parts.len() + self.growing.len() + self.sliced.len()
     }
 }
 
