@@ -6,6 +6,7 @@
     prover.py BINARY sweep               all 2^32 inputs of a hash, against the loops that gcc makes
 """
 import json
+import os
 import resource
 import statistics
 import subprocess
@@ -91,7 +92,8 @@ def scaling(binary: str) -> None:
 
 
 def sweep(binary: str) -> None:
-    """With `--raw`, the kernels run both functions as they are written, as gcc's loops do."""
+    """With `--raw`, the kernels run both functions as they are written, as gcc's loops do. Each has one thread."""
+    os.environ["RAYON_NUM_THREADS"] = "1"
     source = HERE / "sweep.c"
     ours = timed([binary, "diff", f"{source}:whole", f"{source}:split", "--raw", "--method", "sweep", "--timeout", "300"])
     print(f"{'bitexact':28} {ours.seconds:6.2f} s  {ours.output.split(':')[0]}")

@@ -83,7 +83,9 @@ impl Assembler {
         let ((a_source, a_field), (b_source, b_field)) = (self.as_field(a), self.as_field(b));
         let is_join =
             matches!(operation, Combine::Or | Combine::Xor | Combine::Add) && a_field.mask & b_field.mask == 0;
-        if is_join && a_source == b_source && a_field.rotation == b_field.rotation {
+        if a == ZERO && operation == Combine::Or {
+            b
+        } else if is_join && a_source == b_source && a_field.rotation == b_field.rotation {
             self.field(a_source, a_field.rotation, (a_field.mask | b_field.mask) & ones(width))
         } else if operation == Combine::Add
             && let Some((source, field, factor)) = self.as_multiple(b, width)

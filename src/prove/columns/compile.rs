@@ -59,6 +59,9 @@ impl Compiler<'_> {
     /// The cheaper steps that a constant right operand allows.
     fn with_constant(&mut self, op: Op, a: Term, b: Term) -> Option<Value> {
         let number = u128::try_from(self.graph.as_constant(b)?).ok()?;
+        if let (Op::Xor, 1, &Node::Binary(Op::Equal, x, y)) = (op, number, self.graph.node(a)) {
+            return Some(self.assembler.apply(Kernel::Differ, &[self.values[&x], self.values[&y]], 1));
+        }
         let (width, a) = (self.graph.width(a), self.values[&a]);
         let count = u32::try_from(number).ok().filter(|&count| count < width);
         Some(match (op, count) {

@@ -46,6 +46,7 @@ pub(super) enum Kernel {
     ShiftLeft,
     ShiftRight,
     Equal,
+    Differ,
     Less,
     /// `if a != 0 { b } else { c }`
     Select,
@@ -154,44 +155,50 @@ impl<L: Lane> Lanes<'_, L> {
         }
     }
 
+    /// Gives `operation` the field of each operand too; the one that it leaves unread costs nothing.
+    ///
+    /// Without AVX-512 a rotation takes three instructions, so the fields that need fewer have loops of their own.
     #[inline(always)]
-    fn combine(self, field: Field, factor: u128, operation: impl Fn(L, L) -> L) {
-        let field = field_of(field);
-        if factor == 1 {
-            self.each(|a, b, _| operation(a, field(b)));
+    fn with_field(self, field: Field, operation: impl Fn([L; 2], [L; 2]) -> L) {
+        let (mask, count) = (L::truncate(field.mask), L::truncate(field.rotation.into()));
+        if field.rotation == 0 {
+            self.each(|a, b, _| operation([a, b], [a & mask, b & mask]));
+        } else if mask & !(!L::ZERO >> count) == L::ZERO {
+            self.each(|a, b, _| operation([a, b], [(a >> count) & mask, (b >> count) & mask]));
         } else {
-            let factor = L::truncate(factor);
-            self.each(|a, b, _| operation(a, field(b)).times(factor));
+            let rotated = |value: L| value.rotated_right(field.rotation) & mask;
+            self.each(|a, b, _| operation([a, b], [rotated(a), rotated(b)]));
         }
     }
-}
 
-#[inline(always)]
-fn field_of<L: Lane>(field: Field) -> impl Fn(L) -> L {
-    let mask = L::truncate(field.mask);
-    move |value| value.rotated_right(field.rotation) & mask
+    #[inline(always)]
+    fn combine(self, field: Field, factor: u128, operation: impl Fn(L, L) -> L) {
+        if factor == 1 {
+            self.with_field(field, |[a, _], [_, field]| operation(a, field));
+        } else {
+            let factor = L::truncate(factor);
+            self.with_field(field, |[a, _], [_, field]| operation(a, field).times(factor));
+        }
+    }
 }
 
 #[inline(always)]
 fn apply<L: Lane>(kernel: &Kernel, lanes: Lanes<L>) {
     let bits = L::truncate(L::BITS.into());
     match *kernel {
-        Kernel::Field(field) => {
-            let field = field_of(field);
-            lanes.each(|a, _, _| field(a));
-        }
+        Kernel::Field(field) => lanes.with_field(field, |_, [field, _]| field),
         Kernel::Combine(Combine::Add, field, factor) => lanes.combine(field, factor, L::plus),
         Kernel::Combine(Combine::Subtract, field, factor) => lanes.combine(field, factor, L::minus),
         Kernel::Combine(Combine::And, field, factor) => lanes.combine(field, factor, L::bitand),
         Kernel::Combine(Combine::Or, field, factor) => lanes.combine(field, factor, L::bitor),
         Kernel::Combine(Combine::Xor, field, factor) => lanes.combine(field, factor, L::bitxor),
         Kernel::Scale(field, factor, offset) => {
-            let (field, factor, offset) = (field_of::<L>(field), L::truncate(factor), L::truncate(offset));
-            lanes.each(|a, _, _| field(a).times(factor).plus(offset));
+            let (factor, offset) = (L::truncate(factor), L::truncate(offset));
+            lanes.with_field(field, |_, [field, _]| field.times(factor).plus(offset));
         }
         Kernel::AddMultiple(field, factor) => {
-            let (field, factor) = (field_of::<L>(field), L::truncate(factor));
-            lanes.each(|a, b, _| a.plus(field(b).times(factor)));
+            let factor = L::truncate(factor);
+            lanes.with_field(field, |[a, _], [_, field]| a.plus(field.times(factor)));
         }
         Kernel::Multiply => lanes.each(|a, b, _| a.times(b)),
         Kernel::Advance(offset) => {
@@ -213,6 +220,7 @@ fn apply<L: Lane>(kernel: &Kernel, lanes: Lanes<L>) {
         Kernel::ShiftLeft => lanes.each(|a, b, _| if b < bits { a << b } else { L::ZERO }),
         Kernel::ShiftRight => lanes.each(|a, b, _| if b < bits { a >> b } else { L::ZERO }),
         Kernel::Equal => lanes.each(|a, b, _| L::from(a == b)),
+        Kernel::Differ => lanes.each(|a, b, _| L::from(a != b)),
         Kernel::Less => lanes.each(|a, b, _| L::from(a < b)),
         Kernel::Select => lanes.each(|a, b, c| if a != L::ZERO { b } else { c }),
         Kernel::LookUp(ref entries) => {

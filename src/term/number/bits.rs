@@ -30,7 +30,11 @@ impl Integer {
     pub(super) fn shift_left(&self, graph: &mut Graph, count: &Integer, wrap: Option<IntType>) -> Integer {
         let (least, most) = (small(count.min()), small(count.max()));
         if least == most {
-            let exact = self.scaled_up(graph, least as u32);
+            // The bits that would leave the type go first, so that no term is wider than the type.
+            let kept = wrap
+                .filter(|ty| graph.width(self.term()) as usize + least > ty.bits as usize && least < ty.bits as usize);
+            let kept = kept.map(|ty| self.wrap(graph, IntType::new(ty.signed, ty.bits - least as u32)));
+            let exact = kept.as_ref().unwrap_or(self).scaled_up(graph, least as u32);
             return wrap.map(|ty| exact.wrap(graph, ty)).unwrap_or(exact);
         }
         let (min, max) = extremes([self.min() << least, self.min() << most, self.max() << least, self.max() << most]);
