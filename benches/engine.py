@@ -113,7 +113,7 @@ def small_requests(binary: str) -> None:
     for language, snippet in SNIPPETS.items():
         (start, _), (peer, _) = race([[binary, "eval", "-l", language, snippet], [sys.executable, "-c", "1"]], runs=20)
         requests = (json.dumps({"lang": language, "source": snippet}) + "\n") * REQUESTS
-        [(batch, answers)] = race([[binary, "batch"]], runs=2, stdin=requests)
+        [(batch, answers)] = race([[binary, "batch"]], stdin=requests)
         rate = answers.count('"outcome":"value"') / batch
         print(f"{language}: eval in {start * 1e3:.1f} ms ({start / peer:.2f} of CPython's start), {rate:,.0f} requests/s")
 
@@ -125,7 +125,7 @@ def long_files(binary: str, folder: Path) -> None:
         for path, scale in zip(paths, (1, 10)):
             path.parent.mkdir()
             path.write_text(header + "".join(map(function.format, range(scale * LINES // 5))) + footer)
-        (short, _), (long, _) = race([[binary, "run", f"{path}:f7", "1"] for path in paths], runs=3)
+        (short, _), (long, _) = race([[binary, "run", f"{path}:f7", "1"] for path in paths])
         print(f"{LINES:,} lines of .{extension}: {short * 1e3:.0f} ms; ten times as many take {long / short:.1f} times as long")
 
 

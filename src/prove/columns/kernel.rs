@@ -157,12 +157,12 @@ impl<L: Lane> Lanes<'_, L> {
 
     /// Gives `operation` the field of each operand too; the one that it leaves unread costs nothing.
     ///
-    /// Without AVX-512 a rotation takes three instructions, so the fields that need fewer have loops of their own.
+    /// Without AVX-512 a rotation takes three instructions, so shifts have loops of their own, with and without masks.
     #[inline(always)]
     fn with_field(self, field: Field, operation: impl Fn([L; 2], [L; 2]) -> L) {
         let (mask, count) = (L::truncate(field.mask), L::truncate(field.rotation.into()));
-        if field.rotation == 0 {
-            self.each(|a, b, _| operation([a, b], [a & mask, b & mask]));
+        if mask == !L::ZERO >> count && self.mask == !L::ZERO {
+            Lanes { mask: !L::ZERO, ..self }.each(|a, b, _| operation([a, b], [a >> count, b >> count]));
         } else if mask & !(!L::ZERO >> count) == L::ZERO {
             self.each(|a, b, _| operation([a, b], [(a >> count) & mask, (b >> count) & mask]));
         } else {
