@@ -25,7 +25,7 @@ class Port:
 
 def port(binary: str, folder: Path, source: str, flags: list[str], target: str) -> Port:
     start = time.perf_counter()
-    command = [binary, "port", "--json", source, "--to", target, *flags]
+    command = [binary, "port", "--json", source, "--to", target, "--timeout", "5", *flags]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - start
     answer = json.loads(done.stdout or "{}")
