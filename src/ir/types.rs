@@ -86,6 +86,11 @@ impl Type {
         }
     }
 
+    /// The type of the elements, if they are bytes of either sign.
+    pub fn byte_type(&self) -> Option<IntType> {
+        self.element()?.as_int().filter(|int| int.bits == 8)
+    }
+
     pub fn is_aggregate(&self) -> bool {
         matches!(self, Type::Array(..) | Type::Tuple(_) | Type::Struct(_))
     }

@@ -25,7 +25,7 @@ pub use graph::{Graph, Origin};
 pub use node::{Node, Op, Run, Sum, TableId, Term, Xor};
 #[cfg(test)]
 pub use normal::tests::seeds;
-pub use number::{Calculator, Cannot, Float, Integer, Number};
+pub use number::{Calculator, Cannot, Float, Integer, Number, extremes, power_of_two};
 pub use symbolic::{Bounds, Cut, Execution, Fault, Reason, Return, Symbolic, Wrap};
 
 /// The widest node that has a normal form and a range. Wider ones stay as they were written.

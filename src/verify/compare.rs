@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::arithmetic::Arithmetic;
 use super::input::unit;
-use super::side::{Feed, Side, byte_type, member_type};
+use super::side::{Feed, Side, member_type};
 use super::tree::Tree;
 use crate::ir::{Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Relation, Role, Scalar, Severity, Type};
 
@@ -87,7 +87,7 @@ pub(super) fn pairs<A: Arithmetic>(
             let is_terminated = [(0, left), (1, right)].map(|(side, index)| {
                 sides[side].parameters().nth(index).is_some_and(|own| own.0.role == Role::Terminated)
             });
-            match_bytes(math, &mut values, [left_type, right_type].map(byte_type), is_terminated);
+            match_bytes(math, &mut values, [left_type, right_type].map(Type::byte_type), is_terminated);
             pairs.push(Pair { part: Part::Afterwards(variable), values });
         }
     }

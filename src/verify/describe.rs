@@ -7,7 +7,7 @@ use super::domain::{Domain, Kind, Range, Variable};
 use super::explore::{Explorer, Property};
 use super::input::{Input, Sample};
 use super::report::{Coverage, Remark};
-use super::side::{BUFFER_LENGTH, Feed, Side, byte_type};
+use super::side::{BUFFER_LENGTH, Feed, Side};
 use crate::engine::Value;
 use crate::engine::explain::explain;
 use crate::failure::Failure;
@@ -65,7 +65,7 @@ fn proved_part<P: Property>(explorer: &Explorer<P>) -> Option<String> {
 
 pub(super) fn domain(domain: &Domain, sides: &[Side]) -> String {
     let variables = domain.variables.iter().enumerate().map(|(index, variable)| {
-        let signs = || takers(sides, index).filter_map(|parameter| byte_type(&parameter.ty)).map(|ty| ty.signed);
+        let signs = || takers(sides, index).filter_map(|parameter| parameter.ty.byte_type()).map(|ty| ty.signed);
         let is_reread = variable.kind.byte_type().is_some_and(|own| signs().any(|signed| signed != own.signed));
         let note = if is_reread { ", the same bytes in either sign" } else { "" };
         format!("{}: {}{note}", variable.name, kind(&variable.kind, domain))
@@ -88,7 +88,7 @@ pub(super) fn signed_bytes(domain: &Domain, sides: &[Side], sample: &Sample) -> 
     domain.variables.iter().enumerate().find_map(|(index, Variable { name, kind })| {
         let has_negative = matches!(&sample[index], Input::List(bytes) if bytes.iter().any(is_negative));
         let is_list =
-            takers(sides, index).any(|parameter| !parameter.is_typed && byte_type(&parameter.ty) != Some(IntType::U8));
+            takers(sides, index).any(|parameter| !parameter.is_typed && parameter.ty.byte_type() != Some(IntType::U8));
         (kind.is_signed_bytes() && has_negative && is_list).then(|| {
             format!("both sides got `{name}` as signed numbers; `--range '{name}[]=u8'` gives each its own bytes")
         })

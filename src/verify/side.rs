@@ -9,7 +9,7 @@ use super::tree::Tree;
 use crate::engine::Loaded;
 use crate::failure::{Failure, Result};
 use crate::flat::Code;
-use crate::ir::{Encoding, Expr, ExprKind, Form, IntType, Parameter, Program, Role, Scalar, Startup, Type};
+use crate::ir::{Encoding, Expr, ExprKind, Form, Parameter, Program, Role, Scalar, Startup, Type};
 use crate::limits::Limits;
 use crate::prove::Budget;
 
@@ -160,7 +160,7 @@ impl Side {
             | (Kind::Bool, Type::Bool | Type::Int(_)) => Ok(()),
             (Kind::Number(_) | Kind::Bool, _) => Err(refusal("the other side's number".into())),
             (_, Type::Bool | Type::Int(_) | Type::Integer | Type::Float(_)) => Err(refusal("an array or text".into())),
-            (Kind::List(..), _) if kind.byte_type().is_some() && byte_type(ty).is_some() => Ok(()),
+            (Kind::List(..), _) if kind.byte_type().is_some() && ty.byte_type().is_some() => Ok(()),
             (Kind::List(element, _), _) => member(0, element),
             (Kind::Group(members), _) => members.iter().enumerate().try_for_each(|(index, kind)| member(index, kind)),
             (Kind::Text { .. }, _) => Ok(()),
@@ -186,11 +186,6 @@ impl Side {
         }
         constants
     }
-}
-
-/// The type of the elements, if they are bytes of either sign.
-pub(super) fn byte_type(ty: &Type) -> Option<IntType> {
-    ty.element()?.as_int().filter(|int| int.bits == 8)
 }
 
 /// The type of the cell at `index` in a value of type `ty`.

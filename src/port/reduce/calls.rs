@@ -195,7 +195,7 @@ impl Reducer<'_> {
                 return Ok(());
             }
             // Every target has text as unsigned bytes, whatever the sign of C's `char`.
-            Passing::Terminated if source_type.element().and_then(Type::as_int).is_some_and(|unit| unit.bits == 8) => {
+            Passing::Terminated if source_type.byte_type().is_some() => {
                 Ty::Array(Box::new(Ty::Int(ir::IntType::U8)), None)
             }
             _ => self.ty(source_type, *span)?,

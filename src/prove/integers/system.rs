@@ -12,6 +12,7 @@ use super::polynomial::{Monomial, Polynomial};
 use super::simplex::{Linear, Simplex, negated};
 use super::{Flow, Stop};
 use crate::prove::{Budget, Search};
+use crate::term::extremes;
 
 #[derive(Clone, Default)]
 pub(super) struct System {
@@ -189,10 +190,7 @@ impl System {
         }
         let (low, high) = monomial.iter().fold((IBig::ONE, IBig::ONE), |(least, most), &number| {
             let Variable { low, high, .. } = &self.variables[number];
-            let mut corners = [&least * low, least * high, &most * low, most * high];
-            corners.sort();
-            let [least, _, _, most] = corners;
-            (least, most)
+            extremes([&least * low, least * high, &most * low, most * high])
         });
         let unknown = self.simplex.add_unknown(low, high);
         self.unknowns.insert(monomial.clone(), unknown);

@@ -7,7 +7,7 @@ use super::case::Case;
 use super::polynomial::Polynomial;
 use super::{Flow, Stop};
 use crate::prove::Budget;
-use crate::term::{Graph, Node, Op, Run, Term, Xor, ones, set_bits};
+use crate::term::{Graph, Node, Op, Run, Term, Xor, ones, power_of_two, set_bits};
 
 pub(super) struct Translator<'a> {
     pub graph: &'a Graph,
@@ -62,7 +62,7 @@ impl Translator<'_> {
                 let value = self.signed(of)?;
                 self.wrapped(&value, width)?
             }
-            Node::Concat { high, low } => &(&self.value(high)? * &power(graph.width(low))) + &self.value(low)?,
+            Node::Concat { high, low } => &(&self.value(high)? * &power_of_two(graph.width(low))) + &self.value(low)?,
             Node::Select { condition, then, otherwise } => {
                 let chosen = if self.is_set(condition)? { then } else { otherwise };
                 self.value(chosen)?
@@ -107,7 +107,7 @@ impl Translator<'_> {
             Op::Divide => return Ok(Some(self.case.divide(&a, &b)?.0)),
             Op::Remainder => return Ok(Some(self.case.divide(&a, &b)?.1)),
             _ => {
-                let factor = power(self.case.number_up_to(&b, width as usize)? as u32);
+                let factor = power_of_two(self.case.number_up_to(&b, width as usize)? as u32);
                 if op == Op::ShiftLeft { &a * &factor } else { self.case.quotient(&a, &factor)? }
             }
         };
@@ -176,34 +176,30 @@ impl Translator<'_> {
         let place = mask.trailing_zeros();
         let raised = self.masked(run.of, run.low, &((mask & !constant) >> place).into())?;
         let lowered = self.masked(run.of, run.low, &((mask & constant) >> place).into())?;
-        Ok(&(&raised - &lowered) * &power(place))
+        Ok(&(&raised - &lowered) * &power_of_two(place))
     }
 
     /// (term >> low) & mask
     fn masked(&mut self, term: Term, low: u32, mask: &UBig) -> Flow<Polynomial> {
         stretches(mask).into_iter().try_fold(Polynomial::default(), |total, (start, length)| {
-            Ok(&total + &(&self.field(term, low + start, length)? * &power(start)))
+            Ok(&total + &(&self.field(term, low + start, length)? * &power_of_two(start)))
         })
     }
 
     fn field(&mut self, term: Term, low: u32, length: u32) -> Flow<Polynomial> {
         let value = self.value(term)?;
-        let shifted = self.case.quotient(&value, &power(low))?;
+        let shifted = self.case.quotient(&value, &power_of_two(low))?;
         if low + length >= self.graph.width(term) { Ok(shifted) } else { self.wrapped(&shifted, length) }
     }
 
     fn signed(&mut self, term: Term) -> Flow<Polynomial> {
         let width = self.graph.width(term);
-        Ok(&self.value(term)? - &(&self.field(term, width - 1, 1)? * &power(width)))
+        Ok(&self.value(term)? - &(&self.field(term, width - 1, 1)? * &power_of_two(width)))
     }
 
     fn wrapped(&mut self, value: &Polynomial, width: u32) -> Flow<Polynomial> {
-        Ok(value - &(&self.case.quotient(value, &power(width))? * &power(width)))
+        Ok(value - &(&self.case.quotient(value, &power_of_two(width))? * &power_of_two(width)))
     }
-}
-
-fn power(exponent: u32) -> IBig {
-    IBig::ONE << exponent as usize
 }
 
 /// Where each run of ones starts, and its length.

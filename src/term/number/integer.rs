@@ -331,12 +331,12 @@ pub(super) fn wrapped_range(min: &IBig, max: &IBig, ty: IntType) -> (IBig, IBig)
     if &high - &low == max - min { (low, high) } else { (ty.min(), ty.max()) }
 }
 
-pub(super) fn extremes(mut corners: [IBig; 4]) -> (IBig, IBig) {
+pub fn extremes(mut corners: [IBig; 4]) -> (IBig, IBig) {
     corners.sort();
     let [min, _, _, max] = corners;
     (min, max)
 }
 
-pub(super) fn power_of_two(exponent: u32) -> IBig {
+pub fn power_of_two(exponent: u32) -> IBig {
     IBig::ONE << exponent as usize
 }

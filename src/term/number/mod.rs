@@ -13,7 +13,7 @@ mod residue;
 mod tests;
 
 pub use float::Float;
-pub use integer::Integer;
+pub use integer::{Integer, extremes, power_of_two};
 pub use operate::{Calculator, Hazard};
 
 use super::{Graph, Op, Term};
