@@ -160,6 +160,12 @@ impl IntType {
         (self.signed || !other.signed) && self.value_bits() >= other.value_bits()
     }
 
+    /// The narrowest type that holds the values of both.
+    pub fn union(self, other: IntType) -> IntType {
+        let signed = self.signed || other.signed;
+        IntType::new(signed, self.value_bits().max(other.value_bits()) as u32 + u32::from(signed))
+    }
+
     /// The value in this window that has the same low bits.
     pub fn wrap(self, value: &IBig) -> IBig {
         if self.holds(value) {

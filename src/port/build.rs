@@ -48,6 +48,17 @@ impl Expr {
         }
     }
 
+    /// A result with these members, if there are any.
+    pub fn of_members(mut members: Vec<Expr>) -> Option<Expr> {
+        let ty = Ty::Tuple(members.iter().map(|member| member.ty.clone()).collect());
+        if members.len() > 1 { Some(Expr::new(Op::Tuple, members, ty)) } else { members.pop() }
+    }
+
+    /// The members of a tuple; any other value itself.
+    pub fn members(&self) -> &[Expr] {
+        if self.op == Op::Tuple { &self.operands } else { std::slice::from_ref(self) }
+    }
+
     pub fn apply(op: IntOp, overflow: Overflow, operands: Vec<Expr>, ty: IntType) -> Expr {
         Expr::new(Op::Int(op, overflow), operands, Ty::Int(ty))
     }

@@ -6,12 +6,13 @@ use super::form::{Expr, Module, Op, Radix, Ty, Var};
 use super::write::{Page, Writer};
 use crate::engine::Loaded;
 use crate::failure::{Outcome, Result};
-use crate::ir::{Datum, Form, IntType, Parameter, Role, Scalar};
+use crate::ir::{Datum, Form, IntType, Parameter, Role, Scalar, Type};
 use crate::limits::Limits;
 use crate::run::Machine;
 use crate::source::Span;
-use crate::verify::Values;
+use crate::verify::{Values, leaves};
 use dashu_int::{IBig, UBig};
+use std::ops::RangeInclusive;
 
 /// One call of the entry. Its values are literals of the entry's own types.
 pub struct Case {
@@ -70,25 +71,34 @@ pub fn record(loaded: &Loaded, inputs: &[Values], module: &Module, limits: &Limi
 }
 
 fn input(values: &Values, edge: usize, round: usize, random: &mut fastrand::Rng) -> Datum {
-    let mut scalar = |edge: usize| {
-        let Some((_, range)) = &values.numbers else {
-            let letter = Datum::int(random.u8(b' '..=b'~'));
-            return if values.lengths.is_some() { letter } else { Datum::Scalar(Scalar::Bool(edge % 2 == 1)) };
-        };
-        let (low, high) = (range.start(), range.end());
-        let middle: IBig = (low + high) >> 1;
-        let edges = [IBig::ZERO, IBig::ONE, high.clone(), low.clone(), IBig::NEG_ONE, &middle + 1, middle, high - 1];
-        let any = || low + IBig::from(UBig::from(random.u128(..))) % (high - low + 1);
-        Datum::int(edges.get(edge % 12).filter(|edge| range.contains(edge)).cloned().unwrap_or_else(any))
+    let (lengths, element) = match values {
+        Values::Bool => return Datum::Scalar(Scalar::Bool(edge % 2 == 1)),
+        Values::Number(range) => return Datum::int(number(range, edge, random)),
+        Values::Group(members) => {
+            let member = |(index, member)| input(member, edge + round / 8 * index, round, random);
+            return Datum::Tuple(members.iter().enumerate().map(member).collect());
+        }
+        Values::Text(lengths) => (lengths, None),
+        Values::List(element, lengths) => (lengths, Some(element)),
     };
-    let Some(lengths) = &values.lengths else { return scalar(edge) };
     let length = LENGTHS[round % LENGTHS.len()].clamp(*lengths.start(), *lengths.end());
-    Datum::list((0..length).map(|index| scalar(if round.is_multiple_of(2) { 8 } else { round + index })))
+    Datum::list((0..length).map(|index| match element {
+        Some(element) => input(element, if round.is_multiple_of(2) { 8 } else { round + index }, round, random),
+        None => Datum::int(random.u8(b' '..=b'~')),
+    }))
 }
 
-/// The result, and what each argument holds afterwards.
-fn run(machine: &mut Machine, loaded: &Loaded, given: &[Datum]) -> Result<(Datum, Vec<Datum>)> {
-    let (mut given, mut length, mut passed, mut visible) = (given.iter(), 0, Vec::new(), Vec::new());
+fn number(range: &RangeInclusive<IBig>, edge: usize, random: &mut fastrand::Rng) -> IBig {
+    let (low, high) = (range.start(), range.end());
+    let middle: IBig = (low + high) >> 1;
+    let edges = [IBig::ZERO, IBig::ONE, high.clone(), low.clone(), IBig::NEG_ONE, &middle + 1, middle, high - 1];
+    let any = || low + IBig::from(UBig::from(random.u128(..))) % (high - low + 1);
+    edges.get(edge % 12).filter(|edge| range.contains(edge)).cloned().unwrap_or_else(any)
+}
+
+/// The leaves of the result, and those of the arguments afterwards.
+fn run(machine: &mut Machine, loaded: &Loaded, inputs: &[Datum]) -> Result<[Vec<Datum>; 2]> {
+    let (mut given, mut length, mut passed, mut visible) = (inputs.iter(), 0, Vec::new(), Vec::new());
     for parameter in &loaded.entry.parameters {
         if parameter.role == Role::Length {
             passed.push(machine.import(&Datum::int(length), parameter)?);
@@ -100,8 +110,15 @@ fn run(machine: &mut Machine, loaded: &Loaded, given: &[Datum]) -> Result<(Datum
     }
     let result = machine.call(loaded.entry.function, &passed)?;
     let result = loaded.language.present(machine.export(result)?);
-    let after = visible.into_iter().map(|value| Ok(loaded.language.present(machine.export(value)?)));
-    Ok((result, after.collect::<Result<_>>()?))
+    let mut after = Vec::new();
+    for (value, input) in visible.into_iter().zip(inputs) {
+        after.extend(match (loaded.language.present(machine.export(value)?), input) {
+            // A pointer to a tuple is seen as a list of that one.
+            (Datum::List(_, only), Datum::Tuple(_)) => leaves(Datum::Tuple(only), true),
+            (own, _) => leaves(own, true),
+        });
+    }
+    Ok([leaves(result, loaded.program[loaded.entry.function].result != Type::Any), after])
 }
 
 fn as_taken(datum: &Datum, parameter: &Parameter, loaded: &Loaded) -> Datum {
@@ -122,31 +139,37 @@ fn members(datum: &Datum) -> Vec<Datum> {
     }
 }
 
-fn case(module: &Module, given: &[Datum], outcome: Option<(Datum, Vec<Datum>)>) -> Option<Case> {
+fn case(module: &Module, given: &[Datum], outcome: Option<[Vec<Datum>; 2]>) -> Option<Case> {
     let entry = &module.functions[module.entry];
-    let (mut arguments, mut written) = (Vec::new(), Vec::new());
-    for (index, datum) in given.iter().enumerate() {
-        let parameter = &module[*entry.parameters.get(arguments.len())?];
-        if let Some((_, after)) = outcome.as_ref().filter(|_| parameter.is_written && parameter.ty.is_array()) {
-            written.push((arguments.len(), literal(&after[index], &parameter.ty)?));
+    let (mut arguments, mut written, mut returned) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, datum) in given.iter().flat_map(|datum| leaves(datum.clone(), true)).enumerate() {
+        let own = *entry.parameters.get(arguments.len())?;
+        let (parameter, after) = (&module[own], outcome.as_ref().and_then(|[_, after]| after.get(index)));
+        returned.extend(after.filter(|_| entry.returned.contains(&own)).cloned());
+        if let Some(after) = after.filter(|_| parameter.is_written && parameter.ty.is_array()) {
+            written.push((arguments.len(), literal(after, &parameter.ty)?));
         }
-        arguments.push(literal(datum, &parameter.ty)?);
-        arguments
-            .extend(parameter.length.and_then(|length| literal(&Datum::int(members(datum).len()), &module[length].ty)));
+        arguments.push(literal(&datum, &parameter.ty)?);
+        arguments.extend(
+            parameter.length.and_then(|length| literal(&Datum::int(members(&datum).len()), &module[length].ty)),
+        );
     }
-    // A language that returns no arrays has one more parameter, to write to.
-    if let (Some(&buffer), Some((result, _))) = (entry.parameters.get(arguments.len()), &outcome) {
-        let wanted = literal(result, &module[buffer].ty)?;
+    let Some([mut results, _]) = outcome else { return Some(Case { arguments, ending: Ending::Trap }) };
+    // A language that returns no arrays has more parameters, to write to.
+    for &buffer in entry.parameters.get(arguments.len()..)? {
+        let array = results.remove(results.iter().position(|own| !matches!(own, Datum::Scalar(_)))?);
+        let wanted = literal(&array, &module[buffer].ty)?;
         arguments
             .push(Expr { operands: vec![Expr::zero(wanted.ty.element()); wanted.operands.len()], ..wanted.clone() });
         written.push((arguments.len() - 1, wanted));
     }
-    let ending = match outcome {
-        None => Ending::Trap,
-        Some(_) if entry.result == Ty::Unit => Ending::Return(None, written),
-        Some((result, _)) => Ending::Return(Some(literal(&result, &entry.result)?), written),
+    results.extend(returned);
+    let result = match (&entry.result, &results[..]) {
+        (Ty::Unit, _) => None,
+        (ty, [only]) => Some(literal(only, ty)?),
+        (ty, _) => Some(literal(&Datum::Tuple(results), ty)?),
     };
-    Some(Case { arguments, ending })
+    Some(Case { arguments, ending: Ending::Return(result, written) })
 }
 
 fn literal(datum: &Datum, ty: &Ty) -> Option<Expr> {
@@ -175,7 +198,8 @@ pub fn checked_arrays(cases: &[Case]) -> Vec<Ty> {
     let mut types: Vec<Ty> = Vec::new();
     for case in cases {
         let Ending::Return(result, written) = &case.ending else { continue };
-        for array in result.iter().chain(written.iter().map(|(_, after)| after)).filter(|own| own.ty.is_array()) {
+        let results = result.iter().flat_map(Expr::members);
+        for array in results.chain(written.iter().map(|(_, after)| after)).filter(|own| own.ty.is_array()) {
             types.extend(types.iter().all(|ty| ty.element() != array.ty.element()).then(|| array.ty.clone()));
         }
     }

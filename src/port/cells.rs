@@ -62,6 +62,10 @@ fn stores(module: &Module) -> Vec<(Var, Range)> {
         }
         each_statement(&function.body, &mut |statement| match statement {
             Statement::Let(variable, Some(value)) => store(*variable, value),
+            Statement::Unpack(variables, call @ Expr { op: Op::Call(callee), .. }) => {
+                let ranges = module.functions[*callee].ranges.iter().cloned();
+                variables.iter().zip(ranges).for_each(|(&own, range)| store(own, &Expr { range, ..call.clone() }))
+            }
             Statement::Assign(place, value) => place.root().into_iter().for_each(|root| store(root, value)),
             _ => {}
         });

@@ -6,7 +6,6 @@ use super::walk::{any_statement, each_expr, each_statement};
 use crate::failure::Result;
 use crate::source::Span;
 use crate::verify::Values;
-use std::ops::RangeInclusive;
 
 /// Fails unless every array that is made or returned has a fixed length.
 pub fn require_lengths(module: &Module, language: &str) -> Result<()> {
@@ -20,8 +19,7 @@ pub fn require_lengths(module: &Module, language: &str) -> Result<()> {
 
 /// Gives each array parameter the one length that it is ever passed.
 pub fn pass_by_value(module: &mut Module, inputs: &[Values], language: &str) -> Result<()> {
-    let only = |lengths: &RangeInclusive<usize>| Some(*lengths.start()).filter(|least| least == lengths.end());
-    let given = inputs.iter().map(|values| values.lengths.as_ref().and_then(only));
+    let given = inputs.iter().map(Values::only_length);
     let mut passed: Vec<_> = module.functions[module.entry].parameters.iter().copied().zip(given).collect();
     for function in module.callees_first().0.into_iter().rev() {
         for (parameter, length) in std::mem::take(&mut passed) {

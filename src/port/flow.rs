@@ -49,9 +49,8 @@ fn results(body: &Block) -> Vec<Range> {
     let mut all: Vec<Range> = Vec::new();
     each_statement(body, &mut |statement| {
         if let Statement::Return(Some(value)) = statement {
-            let members = if value.op == Op::Tuple { &value.operands[..] } else { std::slice::from_ref(value) };
             let join = |(index, member): (usize, &Expr)| member.range.join(all.get(index).unwrap_or(&member.range));
-            all = members.iter().enumerate().map(join).collect();
+            all = value.members().iter().enumerate().map(join).collect();
         }
     });
     all

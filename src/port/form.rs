@@ -42,6 +42,8 @@ pub struct Variable {
     pub is_guessed: bool,
     /// For an array parameter, in a language whose arrays do not know their length: the parameter that tells it.
     pub length: Option<Var>,
+    /// For an array whose elements are tuples or arrays in the source: how many scalars each of those has.
+    pub row: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +68,8 @@ pub struct Function {
     /// What its caller must know of how values are passed.
     pub notes: Vec<String>,
     pub parameters: Vec<Var>,
+    /// The parameters that stand for its caller's variables, and whose new values end the result.
+    pub returned: Vec<Var>,
     pub result: Ty,
     /// One for each member of the result.
     pub ranges: Vec<Range>,
@@ -82,6 +86,7 @@ pub enum Ty {
     Int(IntType),
     /// Of integers or booleans. The length of a parameter is never fixed.
     Array(Box<Ty>, Option<usize>),
+    /// Of anything but tuples.
     Tuple(Vec<Ty>),
 }
 
@@ -201,6 +206,7 @@ impl Module {
             grows: false,
             is_guessed: false,
             length: None,
+            row: None,
         });
         Var(self.variables.len() - 1)
     }
@@ -299,6 +305,11 @@ impl IndexMut<Var> for Module {
 }
 
 impl Ty {
+    /// The type of a result with these members.
+    pub fn of_members(mut members: Vec<Ty>) -> Ty {
+        if members.len() > 1 { Ty::Tuple(members) } else { members.pop().unwrap_or_default() }
+    }
+
     pub fn int(&self) -> Option<IntType> {
         if let Ty::Int(int) = self { Some(*int) } else { None }
     }
@@ -316,6 +327,10 @@ impl Ty {
     /// The members of a tuple; any other type itself.
     pub fn members(&self) -> &[Ty] {
         if let Ty::Tuple(members) = self { members } else { std::slice::from_ref(self) }
+    }
+
+    pub fn members_mut(&mut self) -> &mut [Ty] {
+        if let Ty::Tuple(members) = self { members } else { std::slice::from_mut(self) }
     }
 
     pub fn is_array(&self) -> bool {

@@ -3,6 +3,7 @@
 use super::cannot;
 use super::form::{Expr, Head, Module, Op, Place, Statement, Ty, Var};
 use super::names::JOINT;
+use super::notes::prose;
 use super::range::Range;
 use super::target::Machine;
 use super::walk::{each_block_mut, each_expr, each_expr_mut, mentions};
@@ -51,48 +52,67 @@ pub fn pass(module: &mut Module, machine: &Machine) -> Result<()> {
     Ok(())
 }
 
-/// A function that would return an array writes to one of its caller's.
+/// A function that would return arrays writes to its caller's.
 fn return_through_parameters(module: &mut Module, machine: &Machine) -> Result<()> {
     for index in module.callees_first().0 {
-        let mut body = std::mem::take(&mut module.functions[index].body);
-        let buffer = match module.functions[index].result.clone() {
-            Ty::Array(_, None) => {
+        let (mut body, result) =
+            (std::mem::take(&mut module.functions[index].body), module.functions[index].result.clone());
+        let mut buffers = Vec::new();
+        for array in result.members().iter().filter(|member| member.is_array()) {
+            let Ty::Array(element, Some(length)) = array else {
                 return Err(cannot(Span::NONE, "to this language a result whose length is not constant"));
+            };
+            buffers.push((module.declare("out", Ty::Array(element.clone(), None), Place::Parameter), *length));
+        }
+        let mut rewrite = |statement: Statement| match statement {
+            Statement::Let(array, Some(call @ Expr { op: Op::Call(_), ty: Ty::Array(..), .. })) => {
+                call_with_buffers(module, vec![array], call)
             }
-            Ty::Array(element, Some(length)) => {
-                Some((module.declare("out", Ty::Array(element, None), Place::Parameter), length))
-            }
-            _ => None,
-        };
-        let mut rewrite = |statement: Statement| match (statement, buffer) {
-            (Statement::Let(array, Some(mut call @ Expr { op: Op::Call(_), ty: Ty::Array(..), .. })), _) => {
-                call.operands.push(module.read(array));
-                vec![
-                    Statement::Let(array, Some(Expr::zero(&call.ty))),
-                    Statement::Evaluate(Expr { ty: Ty::Unit, ..call }),
-                ]
-            }
-            (Statement::Return(Some(array)), Some((buffer, length))) => {
-                let counter = module.declare("i", Ty::Int(machine.size), Place::Local);
-                let [place, value] = [module.read(buffer), array].map(|array| array.element(module.read(counter)));
-                let head = Head::Count(counter, Expr::number(0, machine.size), Expr::number(length, machine.size));
-                vec![Statement::Loop(0, head, vec![Statement::Assign(place, value)]), Statement::Return(None)]
-            }
-            (other, _) => vec![other],
+            Statement::Unpack(variables, call) => call_with_buffers(module, variables, call),
+            Statement::Return(Some(value)) if !buffers.is_empty() => fill_buffers(module, machine, value, &buffers),
+            other => vec![other],
         };
         each_block_mut(&mut body, &mut |block| {
             *block = std::mem::take(block).into_iter().flat_map(&mut rewrite).collect()
         });
         body.pop_if(|last| *last == Statement::Return(None));
         let function = &mut module.functions[index];
-        function.body = body;
-        if let Some((buffer, length)) = buffer {
-            function.parameters.push(buffer);
-            function.result = Ty::Unit;
-            function.notes.push(format!("Writes its result of {length} elements to the last parameter."));
-        }
+        (function.body, function.result) = (body, without_arrays(&result));
+        function.parameters.extend(buffers.iter().map(|(buffer, _)| *buffer));
+        let lengths = prose(buffers.iter().map(|(_, length)| length.to_string()));
+        function.notes.extend(lengths.map(|lengths| match buffers.len() {
+            1 => format!("Writes its result of {lengths} elements to the last parameter."),
+            _ => format!("Writes its results of {lengths} elements to the last parameters."),
+        }));
     }
     Ok(())
+}
+
+fn without_arrays(result: &Ty) -> Ty {
+    Ty::of_members(result.members().iter().filter(|member| !member.is_array()).cloned().collect())
+}
+
+fn call_with_buffers(module: &Module, results: Vec<Var>, mut call: Expr) -> Vec<Statement> {
+    let (arrays, scalars): (Vec<Var>, Vec<Var>) = results.into_iter().partition(|&own| module[own].ty.is_array());
+    call.operands.extend(arrays.iter().map(|&array| module.read(array)));
+    call.ty = without_arrays(&call.ty);
+    let call = match scalars[..] {
+        [] => Statement::Evaluate(call),
+        [only] => Statement::Let(only, Some(call)),
+        _ => Statement::Unpack(scalars, call),
+    };
+    arrays.iter().map(|&array| Statement::Let(array, Some(Expr::zero(&module[array].ty)))).chain([call]).collect()
+}
+
+fn fill_buffers(module: &mut Module, machine: &Machine, value: Expr, buffers: &[(Var, usize)]) -> Vec<Statement> {
+    let (arrays, scalars): (Vec<Expr>, Vec<Expr>) = value.members().iter().cloned().partition(|own| own.ty.is_array());
+    let copy = |(array, &(buffer, length)): (Expr, &(Var, usize))| {
+        let counter = module.declare("i", Ty::Int(machine.size), Place::Local);
+        let [place, value] = [module.read(buffer), array].map(|array| array.element(module.read(counter)));
+        let head = Head::Count(counter, Expr::number(0, machine.size), Expr::number(length, machine.size));
+        Statement::Loop(0, head, vec![Statement::Assign(place, value)])
+    };
+    arrays.into_iter().zip(buffers).map(copy).chain([Statement::Return(Expr::of_members(scalars))]).collect()
 }
 
 /// A length that is only copied to a variable called `len` is that variable.

@@ -25,6 +25,7 @@ pub mod range;
 mod reduce;
 pub mod target;
 mod text;
+mod threads;
 mod tidy;
 mod types;
 mod usage;
@@ -39,8 +40,8 @@ use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{Encoding, Form, Role};
 use crate::lang::Language;
 use crate::source::Span;
-use crate::verify::{self, Comparison, Coverage, Query, Subject, Verdict};
-use form::Module;
+use crate::verify::{self, Comparison, Coverage, Flat, Query, Subject, Verdict};
+use form::{Module, Var};
 use std::time::Instant;
 
 pub struct Request {
@@ -76,32 +77,39 @@ pub fn port(request: &Request, query: &Query, drafted: impl Fn(&Port)) -> std::r
                 reduce::reduce(&loaded, &inputs, printer.machine(), checks_bounds, &query.settings.limits)?;
             let by_bits = fit(&mut module, printer)?;
             if !printer.machine().has_slices {
-                fixed::pass_by_value(&mut module, &inputs, target.title)?;
+                fixed::pass_by_value(&mut module, &inputs.flat, target.title)?;
             }
             let stem = request.file.as_deref().map(|file| file.rsplit_once('.').map_or(file, |(stem, _)| stem));
             module.name = stem.unwrap_or(&module.functions[module.entry].name).to_owned();
             module.file = request.file.clone();
             module.functions[module.entry].notes.extend(text_encoding(&loaded).map(notes::text));
             let tests = request.wants_tests.then(|| {
-                let cases = cases::record(&loaded, &inputs, &module, &query.settings.limits)?;
+                let cases = cases::record(&loaded, &inputs.nested, &module, &query.settings.limits)?;
                 printer
                     .tests(&module, &cases)
                     .ok_or_else(|| Failure::unsupported(Span::NONE, format!("`--tests` for {}", target.title)))
             });
             let (source, function) = (printer.print(&module)?, module.functions[module.entry].name.clone());
             let comparison = Comparison { verdict: Verdict::Unknown, coverage: Coverage::default(), difference: None };
-            Ok((Port { source, function, tests: tests.transpose()?, by_bits, comparison }, omits_checks))
+            let port = Port { source, function, tests: tests.transpose()?, by_bits, comparison };
+            Ok((port, signature(&module), omits_checks))
         };
         let attempt = |checks_bounds: bool| {
-            let (mut port, omits_checks) =
+            let (mut port, flat, omits_checks) =
                 draft(checks_bounds).map_err(|failure: Failure| loaded.diagnose(failure.at(span)))?;
             drafted(&port);
             let name = format!("port.{}", target.extensions[0]);
             let ported = Subject::new(Source::named(&name, target.id, &port.source), Some(&port.function))
-                .taking_text_as(text_encoding(&loaded));
+                .taking_text_as(text_encoding(&loaded))
+                .flat(flat);
             let query =
                 Query { bits: port.by_bits, timeout: query.timeout.saturating_sub(start.elapsed()), ..query.clone() };
-            port.comparison = verify::diff(&request.subject, &ported, &query)?;
+            port.comparison = verify::diff(&request.subject, &ported, &query).map_err(|problem| {
+                let message = format!("no port was written: its translation is not valid {}", target.title);
+                let invalid = Failure::new(Outcome::Unsupported, span, message).rule(problem.message().to_owned());
+                // The source has been read already.
+                if problem.outcome() == Outcome::Rejected { loaded.diagnose(invalid) } else { problem }
+            })?;
             Ok::<_, Diagnostic>((port, omits_checks))
         };
         // Most indices are within bounds for reasons that only the proof sees, so checks are added when it asks.
@@ -145,6 +153,14 @@ fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
     names::assign(module, printer.naming());
     notes.write(module);
     Ok(notes.has_unsigned())
+}
+
+fn signature(module: &Module) -> Flat {
+    let entry = &module.functions[module.entry];
+    let lengths: Vec<Var> = entry.parameters.iter().filter_map(|&own| module[own].length).collect();
+    let places =
+        |chosen: &[Var]| (0..entry.parameters.len()).filter(|&at| chosen.contains(&entry.parameters[at])).collect();
+    Flat { returned: places(&entry.returned), lengths: places(&lengths) }
 }
 
 /// A port takes text as the array of code units that its source sees.

@@ -1,6 +1,6 @@
 //! Tells the entry's caller what the target's types do not.
 
-use super::form::{Module, Ty, Var};
+use super::form::{Function, Module, Ty, Var};
 use super::range::Range;
 use super::target::Machine;
 use crate::ir::{Encoding, IntType};
@@ -45,7 +45,11 @@ impl Notes {
             .limited
             .iter()
             .map(|(limit, all)| format!("{} to {limit}", prose(all.iter().copied().map(name)).unwrap_or_default()));
+        let entry = &module.functions[module.entry];
+        let rows = entry.parameters.iter().filter_map(|&own| Some((own, module[own].row?)));
+        let rows = rows.map(|(own, row)| format!("{} has {row} values to each", module[own].name));
         let notes = [
+            prose(rows).map(|all| format!("The elements of an array follow one another: {all}.")),
             unsigned.map(|all| format!("Unsigned, in the bits of signed types: {all}.")),
             prose(
                 (0..module.variables.len())
@@ -59,7 +63,17 @@ impl Notes {
             prose(limited).map(|all| format!("Expects {all}.")),
         ];
         module.functions[module.entry].notes.extend(notes.into_iter().flatten());
+        for index in module.callees_first().0 {
+            let note = returned(module, &module.functions[index]);
+            module.functions[index].notes.extend(note);
+        }
     }
+}
+
+fn returned(module: &Module, function: &Function) -> Option<String> {
+    let names = prose(function.returned.iter().map(|&own| module[own].name.clone()))?;
+    let after = if function.result.members().len() > function.returned.len() { "its result, and then " } else { "" };
+    Some(format!("Returns {after}the new {names}."))
 }
 
 fn limit(module: &Module, parameter: Var, machine: &Machine) -> Option<String> {
@@ -73,7 +87,7 @@ fn limit(module: &Module, parameter: Var, machine: &Machine) -> Option<String> {
     }
 }
 
-fn prose(items: impl Iterator<Item = String>) -> Option<String> {
+pub fn prose(items: impl Iterator<Item = String>) -> Option<String> {
     let mut items: Vec<String> = items.collect();
     let last = items.pop()?;
     Some(if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) })

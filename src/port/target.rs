@@ -57,6 +57,8 @@ pub struct Machine {
     pub has_lengths: bool,
     /// If not, an array is passed as a value, so an array parameter has a fixed length and is never written to.
     pub has_slices: bool,
+    /// Whether a function can have several results.
+    pub has_tuples: bool,
     /// Whether [`Op::Select`] can be written.
     pub has_select: bool,
     /// Whether an array can grow, which [`Writer::push`](super::write::Writer::push) then writes.
@@ -99,6 +101,7 @@ impl Machine {
         bounds: Bounds::Checked,
         has_lengths: true,
         has_slices: true,
+        has_tuples: true,
         has_select: true,
         has_push: false,
     };

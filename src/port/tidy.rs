@@ -1,12 +1,12 @@
 //! Rewrites statements as a person would have them: without the temporaries and jumps that reducing left behind.
 
-use super::form::{Block, Expr, Head, INTEGER, Module, Op, Place, Statement, Ty, Var};
+use super::form::{Block, Expr, Head, INTEGER, Module, Op, Place, Statement, Ty, Var, Variable};
 use super::names::JOINT;
 use super::target::Machine;
 use super::walk::{
     any_statement, assigns, disturbs, each_block_mut, each_expr_mut, last, leaves, mentions, substitute,
 };
-use super::{idioms, usage};
+use super::{idioms, threads, usage};
 use crate::ir::IntOp;
 
 /// Each round settles one more link in a chain of temporaries that crosses blocks.
@@ -20,6 +20,7 @@ pub fn tidy(module: &mut Module, machine: &Machine) {
             usage::remove_dead_stores(module, body);
             let mut tidier = Tidier { module, machine };
             tidier.block(body, true);
+            tidier.name_members(body);
             body.pop_if(|last| *last == Statement::Return(None));
             if *body == before {
                 break;
@@ -65,7 +66,9 @@ impl Tidier<'_> {
                 || self.reuse(block, at)
                 || self.share(block, at)
                 || self.mask_at_once(block, at)
-                || self.name_counter(block, at);
+                || self.name_counter(block, at)
+                || self.name_results(block, at)
+                || threads::thread(self.module, block, at);
             if leaves(&block[..block.len().min(at + 1)]) {
                 block.truncate(at + 1);
             }
@@ -80,6 +83,23 @@ impl Tidier<'_> {
     /// Whether it is the offset or end of a slice, or a member of a struct.
     fn is_part(&self, variable: Var) -> bool {
         self.module[variable].name.contains(JOINT) && !self.module[variable].ty.is_array()
+    }
+
+    /// A member of a parameter that is only copied to a named variable, as a pattern does, becomes that variable.
+    fn name_members(&mut self, body: &mut Block) {
+        for at in (0..body.len()).rev() {
+            if let Statement::Let(named, Some(value)) = &body[at]
+                && let (named, Some(member)) = (*named, value.variable())
+                && self.module[member].place == Place::Parameter
+                && self.is_part(member)
+                && !self.is_temporary(named)
+                && !self.is_part(named)
+                && self.module[named].ty == value.ty
+                && mentions(body, member) == 1
+            {
+                self.merge(body, at, named, member);
+            }
+        }
     }
 
     /// `x *= y; x &= mask` becomes one statement, so that an unlimited `x` never holds the whole product.
@@ -137,12 +157,47 @@ impl Tidier<'_> {
         true
     }
 
+    /// One of several results that only goes to a named variable becomes that variable, or is called after it.
+    fn name_results(&mut self, block: &mut Block, at: usize) -> bool {
+        let Statement::Unpack(results, _) = &block[at] else { return false };
+        let is_result = |value: &Expr| {
+            value
+                .variable()
+                .is_some_and(|own| results.contains(&own) && self.is_temporary(own) && mentions(block, own) == 1)
+        };
+        let taker = |(user, statement): (usize, &Statement)| match statement {
+            Statement::Let(named, Some(value)) | Statement::Assign(Expr { op: Op::Var(named), .. }, value)
+                if is_result(value) && !self.is_temporary(*named) =>
+            {
+                Some((user, *named, value.variable()?))
+            }
+            _ => None,
+        };
+        let Some((user, named, result)) = block.iter().enumerate().skip(at).find_map(taker) else { return false };
+        if matches!(block[user], Statement::Let(..)) && self.module[named].ty == self.module[result].ty {
+            self.merge(block, user, named, result);
+        } else {
+            self.module[result].name = format!("new{JOINT}{}", self.module[named].name);
+        }
+        true
+    }
+
+    /// Removes the declaration at `at`, of `named` as a copy of `original`, which takes its name and its place.
+    fn merge(&mut self, block: &mut Block, at: usize, named: Var, original: Var) {
+        let Variable { name, range, .. } = self.module[named].clone();
+        (self.module[original].range, self.module[original].name) = (range.join(&self.module[original].range), name);
+        block.remove(at);
+        substitute(block, named, &self.module.read(original));
+    }
+
     /// Drops a nameless copy of an array if neither changes.
     fn share(&self, block: &mut Block, at: usize) -> bool {
         let Statement::Let(copy, Some(Expr { op: Op::Copy, operands, .. })) = block[at].clone() else { return false };
         let (later, read) = (&block[at + 1..], self.module.read(copy));
-        let is_returned =
-            any_statement(later, |own| matches!(own, Statement::Return(Some(value)) if value.op == read.op));
+        let is_returned = any_statement(
+            later,
+            |own| matches!(own, Statement::Return(Some(value)) if value.members().iter().any(|member| member.op == read.op)),
+        );
         if !self.module[copy].name.is_empty()
             || is_returned
             || [&read, &operands[0]].iter().any(|array| disturbs(self.module, later, array))

@@ -78,11 +78,7 @@ pub fn choose(module: &mut Module, machine: &Machine) -> FxHashSet<Var> {
         cut.remove(&element);
     }
     for function in &mut module.functions {
-        let members = if let Ty::Tuple(members) = &mut function.result {
-            &mut members[..]
-        } else {
-            std::slice::from_mut(&mut function.result)
-        };
+        let members = function.result.members_mut();
         for (ty, range) in
             members.iter_mut().zip(&mut function.ranges).filter(|(ty, _)| *ty.element() == Ty::Int(INTEGER))
         {

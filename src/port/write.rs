@@ -26,6 +26,8 @@ pub struct Style {
     pub do_while: Option<[&'static str; 2]>,
     /// Whether `x++` is a statement.
     pub has_increment: bool,
+    /// What stands before a call whose results go to variables that are declared already.
+    pub reassign: Option<&'static str>,
 }
 
 impl Style {
@@ -43,6 +45,7 @@ impl Style {
         for_: Some("for ({}) {"),
         do_while: Some(["do {", "} while ({});"]),
         has_increment: true,
+        reassign: None,
     };
 }
 
@@ -212,7 +215,12 @@ pub trait Writer {
 
     /// Elements between brackets, in rows of one length if they are many.
     fn table(&self, open: &str, elements: &[Expr], close: &str) -> Code {
-        let items: Vec<String> = elements.iter().map(|element| self.stored(element).to_string()).collect();
+        self.rows(open, elements, close, |element| self.stored(element).to_string())
+    }
+
+    /// A table whose elements are written by `spell`.
+    fn rows(&self, open: &str, elements: &[Expr], close: &str, spell: impl Fn(&Expr) -> String) -> Code {
+        let items: Vec<String> = elements.iter().map(spell).collect();
         let (line, room) = (list(&items), Self::STYLE.width - 8);
         if line.len() + open.len() <= room - 30 {
             return Code::atom(format!("{open}{line}{close}"));
@@ -240,9 +248,27 @@ pub trait Writer {
                     page.nest(fill(pattern, clauses), |page| self.block(page, body));
                     block = &rest[1..];
                 }
+                _ if let Some((line, count)) = self.reassignment(first, rest) => {
+                    page.line(line + Self::STYLE.end);
+                    block = &rest[count..];
+                }
                 _ => self.statement(page, first),
             }
         }
+    }
+
+    /// One statement for a call and the stores of all its results, and how many those are.
+    fn reassignment(&self, first: &Statement, rest: &[Statement]) -> Option<(String, usize)> {
+        let Statement::Unpack(results, call) = first else { return None };
+        let (stores, later) = rest.split_at_checked(results.len())?;
+        let place = |(&result, store): (&Var, &Statement)| {
+            let Statement::Assign(place, value) = store else { return None };
+            let name = self.name(place.variable()?);
+            let is_plain = self.assignment(place, value) == format!("{name} = {}", self.name(result));
+            (is_plain && mentions(later, result) == 0).then_some(name)
+        };
+        let places = results.iter().zip(stores).map(place).collect::<Option<Vec<_>>>()?;
+        Some((format!("{}{}", fill(Self::STYLE.reassign?, list(places)), self.expr(call)), results.len()))
     }
 
     fn statement(&self, page: &mut Page, statement: &Statement) {

@@ -28,6 +28,8 @@ struct Draft<'a> {
     ports: Vec<Port>,
     /// For each port, whether it is an output buffer and no input.
     is_buffer: Vec<bool>,
+    /// If it takes the left's values flat, what each input gets.
+    flat_feeds: Option<Vec<Feed>>,
 }
 
 /// The subjects, each lowered for the domain's variables.
@@ -43,7 +45,7 @@ pub(super) fn align(subjects: &[&Subject], query: &Query, budget: &Budget) -> Di
     }
     let typed = |(position, (name, kind)): (usize, (Name, Option<Kind>))| {
         let plain = drafts.iter().filter(|draft| draft.subject.call.is_none());
-        let suggested: Vec<_> = plain.map(|draft| draft.inputs().nth(position)?.suggested.as_ref()).collect();
+        let suggested: Vec<_> = plain.map(|draft| draft.port_for(position)?.suggested.as_ref()).collect();
         let kind = kind.or(query.text.map(|_| Kind::Text { allows_zero: true }));
         let kind = kind.or_else(|| shared_kind(&suggested, query)).ok_or_else(|| untyped(&name))?;
         Ok(Variable { name, kind })
@@ -133,21 +135,44 @@ type Untyped = Vec<(Name, Option<Kind>)>;
 
 /// The variables of functions that are called as they are.
 fn by_position(mut drafts: Vec<&mut Draft>, query: &Query) -> Result<Untyped> {
-    let fewest = drafts.iter().map(|draft| draft.ports.len()).min().unwrap_or(0);
-    drafts.iter_mut().for_each(|draft| draft.drop_ports_beyond(fewest));
+    let flat_count = match &mut drafts[..] {
+        [left, right] if right.subject.flat.is_some() || takes_leaves(&left.ports, &right.ports) => {
+            Some(right.take_flat(&left.ports))
+        }
+        _ => None,
+    };
+    if flat_count.is_none() {
+        let fewest = drafts.iter().map(|draft| draft.ports.len()).min().unwrap_or(0);
+        drafts.iter_mut().for_each(|draft| draft.drop_ports_beyond(fewest));
+    }
     let inputs: Vec<Vec<&Port>> = drafts.iter().map(|draft| draft.inputs().collect()).collect();
     if let [left, right] = &inputs[..]
-        && left.len() != right.len()
+        && flat_count.unwrap_or(left.len()) != right.len()
     {
         let list = |ports: &[&Port]| ports.iter().map(|port| &*port.name).collect::<Vec<_>>().join(", ");
         return Err(Failure::error(format!("the left takes ({}), but the right takes ({})", list(left), list(right)))
             .help("`--right-call 'f(b, a, 0)'` says how to call the right with the left's parameters, and `--left-call` the reverse"));
     }
     let variable = |position: usize| {
-        let kinds: Vec<Option<&Kind>> = inputs.iter().map(|ports| ports[position].kind.as_ref()).collect();
+        let kinds: Vec<Option<&Kind>> = drafts.iter().map(|draft| draft.port_for(position)?.kind.as_ref()).collect();
         (inputs[0][position].name.clone(), shared_kind(&kinds, query))
     };
     Ok((0..inputs[0].len()).map(variable).collect())
+}
+
+/// Whether the right has a parameter for each member of the tuples and structs that the left takes and cannot change.
+fn takes_leaves(left: &[Port], right: &[Port]) -> bool {
+    let leaves = |port: &Port| port.kind.as_ref().map(Kind::leaves).filter(|_| !port.is_lent_group);
+    let Some(leaves) = left.iter().map(leaves).collect::<Option<Vec<_>>>().map(|all| all.concat()) else {
+        return false;
+    };
+    let Some((takers, spare)) = right.split_at_checked(leaves.len()) else { return false };
+    let takes = |(port, leaf): (&Port, &Kind)| {
+        !port.is_optional && port.kind.as_ref().is_none_or(|kind| kind.is_scalar() == leaf.is_scalar())
+    };
+    leaves.len() > left.len()
+        && takers.iter().zip(&leaves).all(takes)
+        && spare.iter().all(|port| port.may_be_buffer || port.is_optional)
 }
 
 /// The first kind that is known, narrowed to what the others can take.
@@ -194,7 +219,8 @@ impl<'a> Draft<'a> {
         let settings = Settings { options, ..query.settings.clone() };
         let target = Target::Function { name: subject.function.clone(), shapes: None };
         let read = || {
-            let loaded = subject.source.load(&settings, |_| Ok(target))?;
+            let mut loaded = subject.source.load(&settings, |_| Ok(target))?;
+            subject.flat.iter().for_each(|flat| flat.assign_roles(&mut loaded.entry));
             let ports = ports(&loaded).map_err(|failure| loaded.diagnose(failure))?;
             Ok((Some(loaded), ports))
         };
@@ -206,11 +232,29 @@ impl<'a> Draft<'a> {
             }
             Some(_) => (None, vec![]),
         };
-        Ok(Draft { subject, settings, loaded, is_buffer: vec![false; ports.len()], ports })
+        Ok(Draft { subject, settings, loaded, is_buffer: vec![false; ports.len()], ports, flat_feeds: None })
     }
 
     fn inputs(&self) -> impl Iterator<Item = &Port> {
         self.ports.iter().zip(&self.is_buffer).filter(|(_, is_buffer)| !**is_buffer).map(|(port, _)| port)
+    }
+
+    /// The port that takes all of a variable.
+    fn port_for(&self, variable: usize) -> Option<&Port> {
+        match &self.flat_feeds {
+            Some(feeds) => self.inputs().nth(feeds.iter().position(|feed| *feed == Feed::Variable(variable))?),
+            None => self.inputs().nth(variable),
+        }
+    }
+
+    /// Returns how many inputs that makes.
+    fn take_flat(&mut self, left: &[Port]) -> usize {
+        let feeds = |(variable, port): (usize, &Port)| {
+            port.kind.as_ref().map_or(vec![Feed::Variable(variable)], |kind| kind.flat_feeds(variable))
+        };
+        let count = self.flat_feeds.insert(left.iter().enumerate().flat_map(feeds).collect()).len();
+        self.drop_ports_beyond(count);
+        count
     }
 
     fn is_untyped(&self) -> bool {
@@ -231,26 +275,28 @@ impl<'a> Draft<'a> {
         };
         let mut side = Side::new(loaded, self.feeds(domain), self.settings.limits, query.bits);
         side.units = self.subject.units;
+        side.flat = self.flat_feeds.as_ref().map(|_| self.subject.flat.clone().unwrap_or_default());
         side.check_types(domain).map_err(|failure| side.loaded.diagnose(failure))?;
         Ok(side)
     }
 
     fn load_for(&self, domain: &Domain, carrier: Carrier) -> Diagnosed<Loaded> {
-        let shape = |variable: &Variable| match (variable.kind.shape(), carrier) {
+        let shape = |(kind, variable): (Kind, usize)| match (kind.shape(), carrier) {
             (Some(Shape::Text), _) if let Some(units) = self.subject.units => {
                 Ok(Shape::List(Box::new(Shape::Int(units.unit()))))
             }
-            (Some(shape), Carrier::Bytes) if shape == Shape::Text || variable.kind.is_signed_bytes() => {
+            (Some(shape), Carrier::Bytes) if shape == Shape::Text || kind.is_signed_bytes() => {
                 Ok(Shape::List(Box::new(Shape::Int(IntType::U8))))
             }
             (shape, _) => shape.ok_or_else(|| {
                 Failure::unsupported(
                     Default::default(),
-                    format!("passing the struct `{}` to untyped code", variable.name),
+                    format!("passing the struct `{}` to untyped code", domain.variables[variable].name),
                 )
             }),
         };
-        let shapes = domain.variables.iter().map(shape).collect::<Result<Vec<_>>>()?;
+        let given = self.input_feeds(domain).into_iter().filter_map(|feed| feed.kind(domain).zip(feed.variable()));
+        let shapes = given.map(shape).collect::<Result<Vec<_>>>()?;
         self.subject.source.load(&self.settings, |sources| {
             let Some(call) = &self.subject.call else {
                 return Ok(Target::Function { name: self.subject.function.clone(), shapes: Some(shapes) });
@@ -260,12 +306,16 @@ impl<'a> Draft<'a> {
         })
     }
 
+    fn input_feeds(&self, domain: &Domain) -> Vec<Feed> {
+        self.flat_feeds.clone().unwrap_or_else(|| (0..domain.variables.len()).map(Feed::Variable).collect())
+    }
+
     /// What each port gets.
     fn feeds(&self, domain: &Domain) -> Vec<Feed> {
         if self.subject.call.is_some() {
-            return (0..domain.variables.len()).map(Feed::Variable).collect();
+            return self.input_feeds(domain);
         }
-        let mut variables = (0..).map(Feed::Variable);
+        let mut variables = self.input_feeds(domain).into_iter();
         let feed = |&is_buffer: &bool| if is_buffer { Some(Feed::Buffer) } else { variables.next() };
         self.is_buffer[..self.ports.len()].iter().filter_map(feed).collect()
     }

@@ -3,10 +3,13 @@
 use dashu_int::IBig;
 
 use super::arithmetic::Arithmetic;
+use super::flat;
 use super::input::unit;
 use super::side::{Feed, Side, member_type};
 use super::tree::Tree;
-use crate::ir::{Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Relation, Role, Scalar, Severity, Type};
+use crate::ir::{
+    Count, Encoding, Fit, IntOp, IntType, Logic, Name, Operation, Parameter, Relation, Role, Scalar, Severity, Type,
+};
 
 /// What can be seen of a side that returned from every call.
 #[derive(Debug, Clone)]
@@ -51,12 +54,16 @@ pub(super) fn pairs<A: Arithmetic>(
     sides: [&Side; 2],
     observations: [&Observation<A::Value>; 2],
 ) -> Vec<Pair<A::Value>> {
-    let result =
+    let own_result =
         |side: usize, call: usize| see(sides[side], &observations[side].results[call], sides[side].result_type());
+    let results = |call: usize| {
+        let flat = flat::result(sides, observations[0], call).map(|flat| see(sides[0], &flat, &Type::Any));
+        [flat.unwrap_or_else(|| own_result(0, call)), own_result(1, call)]
+    };
     let argument =
         |side: usize, (index, ty): (usize, &Type)| see(sides[side], &observations[side].arguments[index], ty);
     let mut pairs: Vec<_> = (0..observations[0].results.len())
-        .map(|call| Pair { part: Part::Result(call), values: [result(0, call), result(1, call)] })
+        .map(|call| Pair { part: Part::Result(call), values: results(call) })
         .collect();
     let mut is_in_place = false;
     if let Some(Pair { values, .. }) = pairs.last_mut() {
@@ -91,7 +98,23 @@ pub(super) fn pairs<A: Arithmetic>(
             pairs.push(Pair { part: Part::Afterwards(variable), values });
         }
     }
+    pairs.extend(leaves_afterwards(sides, observations));
     pairs
+}
+
+/// What a flat right got of the left's references, but for the members that it returns.
+fn leaves_afterwards<V: Clone>(sides: [&Side; 2], observations: [&Observation<V>; 2]) -> Vec<Pair<V>> {
+    let returned = sides[1].returned().unwrap_or_default();
+    let pair = |(right, (parameter, feed)): (usize, (&Parameter, Feed))| {
+        let variable = feed.variable().filter(|&own| feed != Feed::Variable(own) && !returned.contains(&feed))?;
+        let (_, left, _) = references(sides[0]).find(|own| own.0 == Feed::Variable(variable))?;
+        (observations[0].is_changed[left] || observations[1].is_changed[right]).then(|| {
+            let leaf = see(sides[0], &observations[0].arguments[left].clone().leaf(feed), &Type::Any);
+            let values = [leaf, see(sides[1], &observations[1].arguments[right], &parameter.ty)];
+            Pair { part: Part::Afterwards(variable), values }
+        })
+    };
+    sides[1].parameters().enumerate().filter_map(pair).collect()
 }
 
 /// The arguments that the caller can still see after the call, with their places and types.
@@ -113,7 +136,9 @@ fn join_buffers<A: Arithmetic>(
         _ => None,
     };
     let is_tuple = matches!(&values[1 - side], Seen::Tagged(name, _) if name.is_empty());
-    if let own @ Seen::Number(..) = &values[side] {
+    if let own @ Seen::Tagged(..) = &values[side] {
+        buffers.splice(0..0, members(own).unwrap_or_else(|| vec![own.clone()]));
+    } else if let own @ Seen::Number(..) = &values[side] {
         buffers.insert(0, own.clone());
         // Against an array, the number that is returned counts what was written.
         if let Some(length) = other_length.filter(|_| !is_tuple && buffers.len() == 2) {

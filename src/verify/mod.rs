@@ -15,6 +15,7 @@ mod diff;
 mod domain;
 mod equivalence;
 mod explore;
+mod flat;
 mod input;
 mod inputs;
 mod model;
@@ -32,7 +33,9 @@ pub use check::check;
 pub(crate) use check::safety_query;
 pub use diff::diff;
 pub(crate) use diff::equivalence_query;
-pub(crate) use inputs::{Values, inputs};
+pub(crate) use flat::leaves;
+pub(crate) use inputs::{Inputs, Values, inputs};
+pub(crate) use query::Flat;
 pub use query::{Alphabet, Progress, Query, Subject};
 pub use report::{Comparison, Coverage, Difference, Finding, Remark, Safety, Verdict};
 

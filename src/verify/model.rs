@@ -89,7 +89,10 @@ impl Model {
         let [results, arguments]: [Vec<_>; 2] =
             [&ending.results, &ending.arguments].map(|all| all.iter().map(tree).collect());
         self.is_spoilt |= results.iter().any(Tree::is_opaque);
-        let is_changed = arguments.iter().map(|argument| !matches!(argument, Tree::Text(..) | Tree::Nothing)).collect();
+        let is_changed = arguments
+            .iter()
+            .map(|argument| !matches!(argument, Tree::Text(..) | Tree::Scalar(_) | Tree::Nothing))
+            .collect();
         Observation { results, arguments, is_changed }
     }
 

@@ -16,6 +16,8 @@ pub(super) struct Port {
     /// A pointer with no length that the function may write through. With no partner, it is an output buffer.
     pub may_be_buffer: bool,
     pub is_optional: bool,
+    /// A pointer to a tuple or struct that the function may change.
+    pub is_lent_group: bool,
 }
 
 /// Arrays and structs within one another.
@@ -31,9 +33,12 @@ pub(super) fn ports(loaded: &Loaded) -> Result<Vec<Port>> {
     let inputs = all.iter().enumerate().filter(|(_, parameter)| parameter.role != Role::Length);
     let port = |(index, parameter): (usize, &&Parameter)| {
         let has_length = all.get(index + 1).is_some_and(|next| next.role == Role::Length);
+        let own = parameter.is_typed.then(|| kind(loaded, parameter, has_length)).transpose()?;
+        let may_change = parameter.role == Role::Output || matches!(parameter.ty, Type::Object(_));
         Ok(Port {
             name: parameter.name.clone(),
-            kind: parameter.is_typed.then(|| kind(loaded, parameter, has_length)).transpose()?,
+            is_lent_group: may_change && matches!(own, Some(Kind::Group(_))),
+            kind: own,
             suggested: kind(loaded, parameter, has_length).ok().filter(Kind::has_length),
             may_be_buffer: parameter.role == Role::Output && !has_length && is_numbers(&parameter.ty),
             is_optional: parameter.is_optional,

@@ -17,6 +17,17 @@ pub struct Subject {
     pub(super) call: Option<String>,
     /// If set, it takes text as an array of these code units.
     pub(super) units: Option<Encoding>,
+    pub(super) flat: Option<Flat>,
+}
+
+/// The signature of a function that takes and gives another's values [flat](super::flat). Each is a list of places
+/// among its parameters.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Flat {
+    /// Those whose new values it returns after its result.
+    pub returned: Vec<usize>,
+    /// Those that tell the length of the array before them. Names and types do not decide that.
+    pub lengths: Vec<usize>,
 }
 
 /// The domain of a proof, and its means. Start from [`Query::default`].
@@ -25,7 +36,8 @@ pub struct Subject {
 pub struct Query {
     /// How the code is read and run. Each language takes the options that it knows.
     pub settings: Settings,
-    /// Limits on parameters, each `NAME=LO..=HI`. `NAME[]` stands for the elements of an array.
+    /// Limits on parameters, each `NAME=LO..=HI`. `NAME[]` stands for the elements of an array, and
+    /// `NAME.0` for the first member of a tuple or struct.
     pub ranges: Vec<String>,
     /// The lengths of arrays and text. By default `0..=16` are proved, and longer ones tried.
     pub lengths: Option<RangeInclusive<usize>>,
@@ -66,11 +78,15 @@ type Listener = dyn Fn(&str) + Send + Sync;
 impl Subject {
     /// A function, or `Type.method`. With no name, the only function in the source.
     pub fn new(source: Source, function: Option<&str>) -> Subject {
-        Subject { source, function: function.map(str::to_owned), call: None, units: None }
+        Subject { source, function: function.map(str::to_owned), call: None, units: None, flat: None }
     }
 
     pub(crate) fn taking_text_as(self, units: Option<Encoding>) -> Subject {
         Subject { units, ..self }
+    }
+
+    pub(crate) fn flat(self, flat: Flat) -> Subject {
+        Subject { flat: Some(flat), ..self }
     }
 
     /// Evaluates `expression`, in the source's own language and over the names of the inputs, in place of a plain call.

@@ -4,6 +4,7 @@ use super::arithmetic::Arithmetic;
 use super::domain::{Domain, Kind};
 use super::input::{Input, encode};
 use super::port::parameters;
+use super::query::Flat;
 use super::replay;
 use super::tree::Tree;
 use crate::engine::Loaded;
@@ -23,15 +24,40 @@ pub(super) struct Side {
     by_bits: bool,
     /// If set, text is passed as an array of these code units.
     pub units: Option<Encoding>,
+    /// If set, it takes and gives the other side's values flat.
+    pub flat: Option<Flat>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Feed {
     Variable(usize),
+    /// Of a variable that is a tuple or struct, the leaf with this number.
+    Member(usize, usize),
+    /// All the scalars of a variable that is an array of tuples or arrays.
+    Cells(usize),
     /// The length of the argument before it.
     Length,
     /// Zeros, for the function to write its result over.
     Buffer,
+}
+
+impl Feed {
+    pub fn variable(self) -> Option<usize> {
+        match self {
+            Feed::Variable(variable) | Feed::Member(variable, _) | Feed::Cells(variable) => Some(variable),
+            Feed::Length | Feed::Buffer => None,
+        }
+    }
+
+    /// What it gives, if that comes from a variable.
+    pub fn kind(self, domain: &Domain) -> Option<Kind> {
+        let whole = &domain.variables[self.variable()?].kind;
+        match self {
+            Feed::Member(_, leaf) => whole.leaves().into_iter().nth(leaf),
+            Feed::Cells(_) => whole.leaves().pop(),
+            _ => Some(whole.clone()),
+        }
+    }
 }
 
 /// How an untyped function gets text and arrays of signed bytes.
@@ -52,12 +78,22 @@ impl Side {
         let feed =
             |parameter: &Parameter| if parameter.role == Role::Length { Some(Feed::Length) } else { ports.next() };
         let feeds = parameters(&loaded.entry).into_iter().map_while(feed).collect();
-        Side { code: Code::new(&loaded.program), loaded, limits, feeds, by_bits, units: None }
+        Side { code: Code::new(&loaded.program), loaded, limits, feeds, by_bits, units: None, flat: None }
     }
 
     /// The parameters that are passed, with what each gets.
     pub fn parameters(&self) -> impl Iterator<Item = (&Parameter, Feed)> {
         parameters(&self.loaded.entry).into_iter().zip(self.feeds.iter().copied())
+    }
+
+    /// The place of the parameter that gets all of the variable that a feed comes from.
+    pub fn taker(&self, feed: Feed) -> Option<usize> {
+        self.feeds.iter().position(|own| Some(*own) == feed.variable().map(Feed::Variable))
+    }
+
+    /// For a flat side, the inputs whose new values it returns after its result.
+    pub fn returned(&self) -> Option<Vec<Feed>> {
+        Some(self.flat.as_ref()?.returned.iter().filter_map(|&place| self.feeds.get(place).copied()).collect())
     }
 
     /// How many of the parameters are the constructor's.
@@ -81,6 +117,10 @@ impl Side {
                 Feed::Variable(variable) => {
                     let encoding = self.encoding(parameter);
                     self.pass(math, &inputs[variable], &parameter.ty, encoding)
+                }
+                Feed::Member(variable, _) | Feed::Cells(variable) => {
+                    let leaf = self.pass(math, &inputs[variable], &Type::Any, Encoding::Utf8).leaf(feed);
+                    wrapped(math, leaf, &parameter.ty)
                 }
                 Feed::Length => Tree::Scalar(math.int(arguments.last().map_or(0, Tree::len))),
                 Feed::Buffer => {
@@ -128,10 +168,8 @@ impl Side {
 
     /// Refuses a domain with values that a parameter cannot take.
     pub fn check_types(&self, domain: &Domain) -> Result<()> {
-        self.parameters().try_for_each(|(parameter, feed)| match feed {
-            Feed::Variable(variable) if parameter.is_typed => {
-                self.check_type(&domain.variables[variable].kind, &parameter.ty, parameter)
-            }
+        self.parameters().try_for_each(|(parameter, feed)| match feed.kind(domain) {
+            Some(kind) if parameter.is_typed => self.check_type(&kind, &parameter.ty, parameter),
             _ => Ok(()),
         })
     }
@@ -185,6 +223,17 @@ impl Side {
             });
         }
         constants
+    }
+}
+
+/// A leaf with the same bits in the type that takes it.
+fn wrapped<A: Arithmetic>(math: &mut A, leaf: Tree<A::Value>, ty: &Type) -> Tree<A::Value> {
+    match (leaf, ty) {
+        (Tree::Scalar(value), Type::Int(int)) => Tree::Scalar(math.wrap(&value, *int)),
+        (Tree::List(cells), _) if let Some(cell) = ty.element() => {
+            Tree::List(cells.into_iter().map(|own| wrapped(math, own, cell)).collect())
+        }
+        (other, _) => other,
     }
 }
 

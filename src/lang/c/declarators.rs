@@ -33,6 +33,8 @@ pub struct Parameter {
     pub name: Name,
     pub span: Span,
     pub ty: Ty,
+    /// Whether it is written as an array.
+    pub is_array: bool,
     /// Where its default argument is.
     pub default: Option<usize>,
 }
@@ -200,7 +202,7 @@ impl Reader<'_> {
         if default.is_some() {
             self.skip_to(&[","]);
         }
-        Ok(Parameter { name, span, ty: adjusted(ty), default })
+        Ok(Parameter { name, span, ty: adjusted(ty), is_array, default })
     }
 
     /// Its first length means nothing, and may name an earlier parameter.

@@ -65,6 +65,8 @@ fn is_plainly_cpp(tokens: &[Token<'_>]) -> bool {
 pub struct Input {
     pub name: Name,
     pub ty: Ty,
+    /// Whether it is written as an array of arrays or structs. A pointer to one of those stands for that one alone.
+    pub has_rows: bool,
 }
 
 impl Reader<'_> {
@@ -126,7 +128,9 @@ impl Reader<'_> {
     /// A list is a pointer, or in C++ a span; text is a `char` pointer. `NAME_len` is the length of either.
     fn call_entry(&mut self, inputs: &[(Name, Shape)]) -> Result<Entry> {
         let span = self.peek().span;
-        let input = |(name, shape): &(Name, Shape)| Ok(Input { name: name.clone(), ty: self.type_for(shape, span)? });
+        let input = |(name, shape): &(Name, Shape)| {
+            Ok(Input { name: name.clone(), ty: self.type_for(shape, span)?, has_rows: false })
+        };
         let inputs = inputs.iter().map(input).collect::<Result<Vec<_>>>()?;
         let (function, result) = self.adapter("call", &inputs, |this, values| {
             let mut statements = Vec::new();

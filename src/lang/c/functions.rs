@@ -102,7 +102,13 @@ impl<'a> Reader<'a> {
             return Err(Failure::unsupported(declarator.span, "a function without a result type"));
         }
         let result = if is_constructor { Kind::Void.into() } else { signature.result.clone() };
-        let unnamed = |ty: &Ty| Parameter { name: "".into(), span: declarator.span, ty: ty.clone(), default: None };
+        let unnamed = |ty: &Ty| Parameter {
+            name: "".into(),
+            span: declarator.span,
+            ty: ty.clone(),
+            is_array: false,
+            default: None,
+        };
         Ok(Function {
             name: if is_constructor { CONSTRUCTOR.into() } else { declarator.name.clone() },
             span: declarator.span,

@@ -51,7 +51,8 @@ impl Reader<'_> {
                 .clone()
                 .or(function.signature.parameters.first().and_then(Ty::inner).cloned())
                 .filter(|_| entry.constructor.is_some());
-            inputs.splice(0..0, state.map(|state| Input { name: "state".into(), ty: state.pointer() }));
+            inputs
+                .splice(0..0, state.map(|state| Input { name: "state".into(), ty: state.pointer(), has_rows: false }));
             (entry.function, _) = self.adapter(&function.name, &inputs, |this, mut values| {
                 for (value, &default) in values.iter_mut().rev().zip(&defaults) {
                     let default = this.visit(default, function.space, |this| this.initializer(value.ty.clone()))?;
@@ -235,13 +236,19 @@ impl Reader<'_> {
         let parameter = |(index, input): (usize, &Input)| Parameter {
             role: self.role(inputs, index, writes),
             class: self.text_class(&input.ty),
-            ..Parameter::new(input.name.clone(), input.ty.lower())
+            ..Parameter::new(
+                input.name.clone(),
+                match input.ty.lower() {
+                    Type::Pointer(row) if input.has_rows => Type::Slice(row),
+                    ty => ty,
+                },
+            )
         };
         inputs.iter().enumerate().map(parameter).collect()
     }
 
     fn role(&self, inputs: &[Input], index: usize, writes: bool) -> Role {
-        let Input { name, ty } = &inputs[index];
+        let Input { name, ty, .. } = &inputs[index];
         let is_length = |index: usize| {
             index > 0 && inputs.get(index).is_some_and(|input| self.is_length(&inputs[index - 1], input))
         };
@@ -270,15 +277,21 @@ impl Reader<'_> {
         let is_size = input.ty.as_int() == Some(self.machine.size(false))
             && pointer.ty.pointee().is_some_and(|target| target.is_const)
             && !has(POSITION_WORDS);
-        pointer.ty.pointee().is_some_and(|target| target.is_arithmetic() || target.kind == Kind::Void)
+        pointer
+            .ty
+            .pointee()
+            .is_some_and(|target| target.is_arithmetic() || target.kind == Kind::Void || pointer.has_rows)
             && input.ty.as_int().is_some()
             && (has(LENGTH_WORDS) || matches!(&*name, "n" | "l" | "nb" | "cb") || is_size)
     }
 }
 
 fn inputs_of(function: &Function<'_>, skipped: usize) -> Vec<Input> {
-    let input =
-        |parameter: &super::declarators::Parameter| Input { name: parameter.name.clone(), ty: passed(&parameter.ty) };
+    let input = |parameter: &super::declarators::Parameter| Input {
+        name: parameter.name.clone(),
+        ty: passed(&parameter.ty),
+        has_rows: parameter.is_array && parameter.ty.lower().element().is_some_and(Type::is_aggregate),
+    };
     function.parameters.iter().skip(skipped).map(input).collect()
 }
 

@@ -341,6 +341,7 @@ impl Writer for Text<'_> {
         forever: "for {",
         for_: Some("for {} {"),
         do_while: None,
+        reassign: Some("{} = "),
         ..Style::C
     };
 

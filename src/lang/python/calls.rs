@@ -3,6 +3,7 @@
 use super::arguments::{NO_KEYWORDS, SPREAD, Slot};
 use super::functions::Callee;
 use super::hierarchy::Declaration;
+use super::loops::Goal;
 use super::lowering::{Lowering, int, is_integer, unsupported};
 use super::standard::{self, LIBRARY};
 use super::usage::{self, Formal, Passing};
@@ -156,7 +157,7 @@ impl<'a> Lowering<'a> {
     /// An expression whose items are all read where it stands, so that a list can stand for an iterator.
     pub fn items(&mut self, node: Node<'a>) -> Result<Expr> {
         self.leniently(node, |this| match node.kind() {
-            "generator_expression" => this.comprehension(node, None),
+            "generator_expression" => this.comprehension(node, Goal::List),
             "call" => this.call(node, true),
             _ => this.expression(node),
         })
@@ -179,8 +180,9 @@ impl<'a> Lowering<'a> {
             ("int", [_]) => (Op::Convert, "builtins_int"),
             ("bool", [value]) => return self.condition(*value).map(Some),
             (name @ ("any" | "all"), [items]) if is_generator => {
-                return self.comprehension(*items, Some(name == "any")).map(Some);
+                return self.comprehension(*items, Goal::Truth(name == "any")).map(Some);
             }
+            ("sum", [items]) if is_generator => return self.comprehension(*items, Goal::Sum).map(Some),
             ("isinstance", [value, types]) => return self.is_instance(*value, *types, span).map(Some),
             ("ord", [text]) if text.kind() == "string" => match self.string(*text)?.kind {
                 ExprKind::Text(_, units) if units.len() == 1 => return Ok(Some(int(units[0], span))),

@@ -1,5 +1,6 @@
 //! Expressions, apart from operators and calls.
 
+use super::loops::Goal;
 use super::lowering::{Lowering, either, literal, none, unsupported};
 use super::standard::{self, LIBRARY};
 use super::{literals, usage::operator_of};
@@ -46,9 +47,9 @@ impl<'a> Lowering<'a> {
                 if node.kind() == "dictionary" { self.library("table", vec![items], span) } else { Ok(items) }
             }
             "generator_expression" => self.lazy_comprehension(node),
-            "list_comprehension" => self.comprehension(node, None),
+            "list_comprehension" => self.comprehension(node, Goal::List),
             "dictionary_comprehension" => {
-                self.comprehension(node, None).and_then(|pairs| self.library("table", vec![pairs], span))
+                self.comprehension(node, Goal::List).and_then(|pairs| self.library("table", vec![pairs], span))
             }
             "binary_operator" if matches!(operator_of(node), "&" | "^") => self.bitwise_run(node),
             "unary_operator" | "binary_operator" => {

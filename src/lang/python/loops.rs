@@ -6,7 +6,7 @@ use super::lowering::{Lowering, int, store, unsupported};
 use super::standard;
 use super::usage::Usage;
 use crate::failure::Result;
-use crate::ir::{Expr, ExprKind, Label, Local, LocalId, MemoryOp, Repeat, Type};
+use crate::ir::{Expr, ExprKind, IntOp, Label, Local, LocalId, MemoryOp, Op, Operation, Repeat, Type};
 use crate::lang::shared::tree::Node;
 use crate::lang::shared::{Front, Variable};
 use dashu_int::IBig;
@@ -20,12 +20,21 @@ enum Source {
     Iterator(Expr),
 }
 
-/// A comprehension adds its items to `result`; for `any` and `all` it stops at the first whose truth is `goal`.
+/// What a comprehension makes of its items.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    List,
+    Sum,
+    /// For `any` and `all`: it stops at the first item with this truth.
+    Truth(bool),
+}
+
 struct Collector<'a> {
     item: Node<'a>,
     /// With none, each item is yielded.
     result: Option<Expr>,
-    goal: Option<(bool, Label)>,
+    goal: Goal,
+    exit: Label,
 }
 
 impl<'a> Lowering<'a> {
@@ -185,8 +194,7 @@ impl<'a> Lowering<'a> {
         Ok(local)
     }
 
-    /// The list of a comprehension's items or, with a goal, the result of `any` or `all` over them.
-    pub fn comprehension(&mut self, node: Node<'a>, goal: Option<bool>) -> Result<Expr> {
+    pub fn comprehension(&mut self, node: Node<'a>, goal: Goal) -> Result<Expr> {
         let (parts, span) = (node.children(), node.span());
         let [item, ref clauses @ ..] = parts[..] else { return Err(node.unsupported()) };
         if item.text().contains("lambda") {
@@ -198,17 +206,22 @@ impl<'a> Lowering<'a> {
                 self.check_class_scope(*part)?;
             }
         }
-        let first = goal.map_or_else(|| self.object("list", Vec::new(), span), |goal| Expr::bool(!goal, span));
+        let first = match goal {
+            Goal::List => self.object("list", Vec::new(), span),
+            Goal::Sum => int(0, span).retyped(Type::Any),
+            Goal::Truth(truth) => Expr::bool(!truth, span),
+        };
         let (local, label) = (self.builder.local("", first.ty.clone(), span), self.builder.jumps().fresh_label());
         let result = Expr::local(local, first.ty.clone(), span);
-        let collector = Collector { item, result: Some(result.clone()), goal: goal.map(|goal| (goal, label)) };
+        let collector = Collector { item, result: Some(result.clone()), goal, exit: label };
         // The first clause's items are found outside the comprehension's scope.
         let source = clauses.first().map(|clause| self.source(*clause)).transpose()?;
         let loops = self.scoped(|this| {
             this.declare_targets(clauses);
             this.clauses(clauses, source, &collector)
         })?;
-        let loops = Expr::new(ExprKind::Block(goal.map(|_| label), vec![loops]), Type::Unit, span);
+        let loops =
+            Expr::new(ExprKind::Block(matches!(goal, Goal::Truth(_)).then_some(label), vec![loops]), Type::Unit, span);
         Ok(result.after(vec![Expr::define(local, first, span), loops]))
     }
 
@@ -236,7 +249,12 @@ impl<'a> Lowering<'a> {
                 let given = this.builder.parameter(0);
                 this.generator_body(span, true, |this| {
                     let source = Some(Source::Iterator(this.builder.place(given, span)));
-                    Ok(vec![this.clauses(&parts[1..], source, &Collector { item, result: None, goal: None })?])
+                    let exit = this.builder.jumps().fresh_label();
+                    Ok(vec![this.clauses(
+                        &parts[1..],
+                        source,
+                        &Collector { item, result: None, goal: Goal::List, exit },
+                    )?])
                 })
             })
         });
@@ -258,22 +276,25 @@ impl<'a> Lowering<'a> {
         self.for_each(*clause, label, source, inner)
     }
 
-    fn collect(&mut self, Collector { item, result, goal }: &Collector<'a>) -> Result<Expr> {
+    fn collect(&mut self, Collector { item, result, goal, exit }: &Collector<'a>) -> Result<Expr> {
         let span = item.span();
         let Some(result) = result else { return self.expression(*item).and_then(|value| self.suspend(*item, value)) };
-        let Some((goal, label)) = *goal else {
-            return Ok(Expr::memory(
-                MemoryOp::Push,
-                vec![result.clone(), self.expression(*item)?],
-                INDEX,
-                Type::Unit,
-                span,
-            ));
+        let goal = match *goal {
+            Goal::List => {
+                let operands = vec![result.clone(), self.expression(*item)?];
+                return Ok(Expr::memory(MemoryOp::Push, operands, INDEX, Type::Unit, span));
+            }
+            Goal::Sum => {
+                let operands = vec![result.clone(), self.expression(*item)?];
+                let sum = self.operate(Operation::exact(Op::Int(IntOp::Add)), operands, "add", Type::Any, span)?;
+                return Ok(store(result.clone(), sum, span));
+            }
+            Goal::Truth(truth) => truth,
         };
         let holds = self.condition(*item)?;
         let stop = vec![
             store(result.clone(), Expr::bool(goal, span), span),
-            Expr::new(ExprKind::Break(label, None), Type::Unit, span),
+            Expr::new(ExprKind::Break(*exit, None), Type::Unit, span),
         ];
         Ok(Expr::when(if goal { holds } else { holds.negated() }, Expr::block(stop, span), None, span))
     }

@@ -178,6 +178,7 @@ impl Writer for Text<'_> {
         for_: None,
         do_while: None,
         has_increment: false,
+        reassign: Some("{} = "),
         ..Style::C
     };
 

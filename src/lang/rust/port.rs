@@ -330,6 +330,7 @@ impl Writer for Text<'_> {
         for_: None,
         do_while: None,
         has_increment: false,
+        reassign: Some("({}) = "),
         ..Style::C
     };
 

@@ -28,7 +28,7 @@ const LONGEST_LINE: usize = 72;
 
 impl Printer for Samizdat {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::Unlimited, ..Machine::USUAL }
+        &Machine { widths: Widths::Unlimited, has_tuples: false, ..Machine::USUAL }
     }
 
     fn naming(&self) -> &Naming {

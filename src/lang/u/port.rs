@@ -173,13 +173,19 @@ impl Text<'_> {
                 format!("[ {} ... ]", self.expr(&value.operands[0]))
             }
             Op::Fill | Op::Copy => "= zero_init".to_owned(),
-            Op::List | Op::Tuple => match self.table("[ ", &value.operands, " ]").to_string() {
+            Op::List | Op::Tuple => match self.rows("[ ", &value.operands, " ]", |own| self.member(own)).to_string() {
                 rows if rows.contains('\n') => rows.replacen("[ \n", "\n[\n", 1).replace(",\n ]", "\n]"),
                 line => line,
             },
             _ => format!("= {}", self.expr(value)),
         };
         format!("var {} {binding}{initializer}", spell(ty))
+    }
+
+    /// A bracket at the start of an initializer would open the arguments of a constructor, so it is given one.
+    fn member(&self, value: &Expr) -> String {
+        let text = self.expr(value).to_string();
+        if text.starts_with('(') { format!("( {text} )") } else { text }
     }
 
     fn operation(&self, op: IntOp, operands: &[Expr]) -> Code {

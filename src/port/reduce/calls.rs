@@ -1,30 +1,15 @@
 //! Functions and calls. The user's functions stay functions; a language's library is inlined.
 
+use super::signatures::Passing;
 use super::untyped::{NUMBER, is_number, widest};
 use super::values::{Value, View, is_alias};
 use super::{Frame, Part, Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{self, ClassId, ExprKind, Form, FunctionId, Kind, LocalId, Role, Type};
+use crate::ir::{self, ExprKind, FunctionId, Kind, LocalId, Type};
 use crate::port::form::{Expr, Function, INTEGER, Op, Place, Statement, Ty, Var};
 use crate::port::range::Range;
 use crate::port::walk::{any_statement, each_expr, leaves};
 use crate::source::Span;
-
-/// How a function gets an argument.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Passing {
-    Plain,
-    /// A pointer to a variable: the function takes its value, and returns the new one.
-    Returned,
-    /// The length of the array before it.
-    Length,
-    /// For a parameter that has no type of its own, or that takes text.
-    As(Ty, Option<ClassId>),
-    /// Text that ends with a zero.
-    Terminated,
-    /// It gets none.
-    Absent(Kind),
-}
 
 const DEEPEST_INLINING: usize = 32;
 
@@ -40,17 +25,7 @@ impl Reducer<'_> {
         if let Some(inner) = self.wrapped(&program[id].body, program[id].span)? {
             id = inner;
         }
-        let (mut inputs, mut passing) = (self.inputs.iter(), Vec::new());
-        for (number, declared) in program[id].parameters().iter().enumerate() {
-            let parameter = entry.parameters.get(number);
-            let is_length = parameter.is_some_and(|parameter| parameter.role == Role::Length);
-            passing.push(match (parameter, if is_length { None } else { inputs.next() }) {
-                _ if is_length => Passing::Length,
-                (Some(parameter), Some(_)) => self.passing(parameter, declared)?,
-                _ => Passing::Absent(self.absent()),
-            });
-        }
-        self.module.entry = self.port_function(id, passing)?;
+        self.module.entry = self.port_function(id, self.entry_passing(program[id].parameters())?)?;
         Ok(())
     }
 
@@ -78,46 +53,26 @@ impl Reducer<'_> {
         })
     }
 
-    /// What a parameter that is left out holds.
-    fn absent(&self) -> Kind {
-        if matches!(self.loaded.language.info().id, "js" | "ts") { Kind::Unit } else { Kind::Unset }
-    }
-
-    fn passing(&self, parameter: &ir::Parameter, declared: &ir::Local) -> Result<Passing> {
-        let is_text = parameter.class.is_some_and(|class| matches!(self.loaded.program[class].form, Form::Text(_)));
-        Ok(match self.ty(&parameter.ty, declared.span) {
-            _ if parameter.role == Role::Terminated => Passing::Terminated,
-            _ if declared.ty != Type::Any && !is_text => Passing::Plain,
-            Ok(scalar) if !scalar.is_array() => Passing::As(scalar, None),
-            ty => {
-                let sample = ty.ok().map(|ty| ty.element().clone());
-                Passing::As(
-                    Ty::Array(Box::new(self.cell_type(parameter.class, sample.as_ref())), None),
-                    parameter.class,
-                )
-            }
-        })
-    }
-
     fn port_function(&mut self, id: FunctionId, passing: Vec<Passing>) -> Result<usize> {
         let (source, index) = (&self.loaded.program[id], self.module.functions.len());
         let index_before = *self.functions.entry((id, passing.clone())).or_insert(index);
         if index_before != index {
             return Ok(index_before);
         }
-        let (name, span) = self.names.get(&id).map_or((&source.name, source.span), |&global| {
-            (&self.loaded.program[global].name, self.loaded.program[global].span)
-        });
+        let (name, span) = self.names.get(&id).cloned().unwrap_or((source.name.clone(), source.span));
         let name = name.rsplit(['.', ':']).next().unwrap_or_default().to_owned();
         self.module.functions.push(Function { name, comments: self.text.of_function(span), ..Function::default() });
         let outer = std::mem::replace(&mut self.frame, Frame { index, ..Frame::new(id, source, 0) });
         self.frame.locals.extend(source.captures.iter().map(|&itself| (itself, Value::Closure(id, Vec::new()))));
         let body = self.nested(|this| {
-            this.signature(index, &passing)?;
+            this.signature(&passing)?;
             this.comment(&source.body);
             this.leave(&source.body)
         });
         let frame = std::mem::replace(&mut self.frame, outer);
+        let parameters = self.module.functions[index].parameters.iter().enumerate();
+        let changed = parameters.filter(|(_, own)| frame.lent.contains(own) && self.module[**own].is_written);
+        self.needs.changed.extend(changed.map(|(place, _)| (id, place)));
         let mut body = body.map_err(|failure| failure.at(source.span))?.0;
         body.splice(0..0, self.declarations(&frame));
         let is_shared = |variable: Var| match self.module[variable].place {
@@ -145,169 +100,12 @@ impl Reducer<'_> {
             .collect()
     }
 
-    fn signature(&mut self, index: usize, passing: &[Passing]) -> Result<()> {
-        let source = self.function();
-        let mut parameters = Vec::new();
-        for (number, (declared, passing)) in source.parameters().iter().zip(passing).enumerate() {
-            self.parameter(LocalId(number as u32), passing, index == 0, &mut parameters)
-                .map_err(|failure| failure.at(declared.span))?;
+    pub(super) fn call_value(&mut self, callee: Value, arguments: Vec<Value>, span: Span) -> Result<Value> {
+        match callee {
+            Value::Closure(function, shared) if shared.is_empty() => self.call(function, arguments, span),
+            Value::Closure(function, shared) => self.inline(function, arguments, shared, span),
+            _ => Err(cannot(span, "a call of a function that is not known")),
         }
-        // An untyped function's first `return` tells its result.
-        let mut results =
-            match if source.result == Type::Any { Ty::Unit } else { self.ty(&source.result, source.span)? } {
-                Ty::Unit => Vec::new(),
-                Ty::Tuple(members) => members,
-                only => vec![only],
-            };
-        results.extend(self.frame.returned.iter().map(|&variable| self.module[variable].ty.clone()));
-        if results.len() > 1 && results.iter().any(|ty| !matches!(ty, Ty::Int(_) | Ty::Bool)) {
-            return Err(cannot(source.span, "a tuple of anything but integers and booleans"));
-        }
-        for (&parameter, values) in parameters.iter().zip(self.inputs).filter(|_| index == 0) {
-            let variable = &mut self.module[parameter];
-            if let Some((_, range)) = values.numbers.as_ref().filter(|_| variable.range.is_endless()) {
-                variable.given = Some(Range::new(range.start().clone(), range.end().clone()));
-            }
-        }
-        let is_shared = parameters.iter().any(|&parameter| self.module[parameter].ty.is_array());
-        let function = &mut self.module.functions[index];
-        function.result = if results.len() > 1 { Ty::Tuple(results) } else { results.pop().unwrap_or_default() };
-        function.ranges = function.result.members().iter().map(Range::of_type).collect();
-        // Until its body is known, a recursive call is taken to write to the arrays that it gets.
-        (function.parameters, function.has_effects) = (parameters, is_shared);
-        Ok(())
-    }
-
-    fn parameter(
-        &mut self,
-        local: LocalId,
-        passing: &Passing,
-        is_entry: bool,
-        parameters: &mut Vec<Var>,
-    ) -> Result<()> {
-        let ir::Local { name, ty: source_type, span } = &self.function()[local];
-        let ty = match passing {
-            Passing::As(ty, _) => ty.clone(),
-            Passing::Absent(kind) => {
-                self.frame
-                    .locals
-                    .insert(local, if *kind == Kind::Unit { Value::Nothing } else { Value::Missing(*kind) });
-                return Ok(());
-            }
-            // Every target has text as unsigned bytes, whatever the sign of C's `char`.
-            Passing::Terminated if source_type.byte_type().is_some() => {
-                Ty::Array(Box::new(Ty::Int(ir::IntType::U8)), None)
-            }
-            _ => self.ty(source_type, *span)?,
-        };
-        if let (Passing::Length, Some(&array), Ty::Int(int)) = (passing, parameters.last(), &ty) {
-            let length = self.length(&self.whole(array)).cast(*int);
-            let value = if self.frame.changed.contains(&local) { self.hold(name, length) } else { length };
-            self.frame.locals.insert(local, Value::Scalar(value));
-            return Ok(());
-        }
-        let (needs_offset, needs_end) = (self.is_needed(local, Part::Offset), self.is_needed(local, Part::End));
-        let position = Ty::Int(self.machine.position());
-        let mut declare = |name: &str, ty: Ty| {
-            parameters.push(self.module.declare(name, ty, Place::Parameter));
-            (parameters[parameters.len() - 1], self.module.read(parameters[parameters.len() - 1]))
-        };
-        let value = match ty {
-            Ty::Array(element, _) if *passing == Passing::Returned => {
-                let (variable, read) = declare(name, *element);
-                self.frame.returned.push(variable);
-                Value::Scalar(read)
-            }
-            Ty::Array(element, length) => {
-                let array = declare(name, Ty::Array(element, None)).0;
-                let offset = (needs_offset && !is_entry).then(|| declare(&format!("{name}\0at"), position.clone()).1);
-                let end = (needs_end && !is_entry).then(|| declare(&format!("{name}\0end"), position).1);
-                let offset = offset.unwrap_or(self.position(0));
-                let fixed = length.map(|length| self.moved(ir::IntOp::Add, offset.clone(), self.position(length)));
-                let view = View { array, offset, end: end.or(fixed) };
-                self.terminated.extend((*passing == Passing::Terminated).then_some(array));
-                if let Passing::As(_, Some(class)) = passing {
-                    self.classes.insert(array, *class);
-                }
-                if is_entry || source_type.is_aggregate() {
-                    return self.bind(local, view.into(), *span);
-                }
-                view.into()
-            }
-            Ty::Tuple(_) => return Err(cannot(*span, "a tuple as a parameter")),
-            Ty::Unit => Value::Nothing,
-            scalar => Value::Scalar(declare(name, scalar).1),
-        };
-        self.frame.locals.insert(local, value);
-        Ok(())
-    }
-
-    /// A function that gives a slice gives an array instead, if all that it returns have one length.
-    fn return_as_slice(&mut self, array: Var) {
-        let (Type::Slice(_), Some(function)) = (&self.function().result, self.frame.function) else { return };
-        let (own, result) = (self.module[array].ty.clone(), &mut self.module.functions[self.frame.index].result);
-        let is_fixed = |ty: &Ty| matches!(ty, Ty::Array(_, Some(_)));
-        if self.needs.sliced.contains(&function) {
-            self.needs.growing.extend(self.made.iter().position(|made| *made == array && is_fixed(&own)));
-        } else if is_fixed(&own) && (!is_fixed(result) || *result == own) {
-            *result = own;
-        } else {
-            self.needs.sliced.insert(function);
-        }
-    }
-
-    pub(super) fn return_value(&mut self, value: Value, span: Span) -> Result<()> {
-        let is_untyped = self.function().result == Type::Any;
-        // A short list that is written where it is returned stands for a tuple.
-        let is_short = matches!(&value, Value::Object(_, cells) if (2..=8).contains(&cells.len()));
-        let value = if self.is_list(&value) && !is_short { self.array(value, span)?.into() } else { value };
-        let mut members = match value {
-            Value::Nothing
-                if self.module.functions[self.frame.index].result != Ty::Unit && self.frame.returned.is_empty() =>
-            {
-                self.emit(Statement::Trap("no result".into()));
-                return Ok(());
-            }
-            Value::Nothing => Vec::new(),
-            Value::Scalar(expr) => vec![expr],
-            Value::Group(members) | Value::Object(_, members) => {
-                members.into_iter().map(|member| member.scalar(span)).collect::<Result<_>>()?
-            }
-            Value::View(view)
-                if self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none() =>
-            {
-                self.return_as_slice(view.array);
-                vec![self.module.read(view.array)]
-            }
-            Value::View(_) => return Err(cannot(span, "a result that refers into another array")),
-            other => vec![other.scalar(span)?],
-        };
-        members.extend(self.frame.returned.iter().map(|&variable| self.module.read(variable)));
-        let function = &mut self.module.functions[self.frame.index];
-        if is_untyped && function.result == Ty::Unit && !members.is_empty() {
-            let mut types: Vec<Ty> = members
-                .iter()
-                .map(|member| if member.ty.is_array() { member.ty.clone() } else { widest(&member.ty) })
-                .collect();
-            function.ranges = types.iter().map(Range::of_type).collect();
-            function.result = if types.len() > 1 { Ty::Tuple(types) } else { types.remove(0) };
-            self.results.extend(
-                members[0]
-                    .variable()
-                    .and_then(|array| self.classes.get(&array))
-                    .map(|class| (self.frame.index, *class)),
-            );
-        }
-        if function.result.members().len() != members.len().max(1) {
-            return Err(cannot(span, "a function whose results differ in shape"));
-        }
-        let ty = Ty::Tuple(members.iter().map(|member| member.ty.clone()).collect());
-        self.emit(Statement::Return(if members.len() > 1 {
-            Some(Expr::new(Op::Tuple, members, ty))
-        } else {
-            members.pop()
-        }));
-        Ok(())
     }
 
     pub(super) fn call(&mut self, id: FunctionId, mut values: Vec<Value>, span: Span) -> Result<Value> {
@@ -321,37 +119,22 @@ impl Reducer<'_> {
             return Ok(value);
         }
         values.resize(callee.parameter_count, Value::Missing(Kind::Unset));
-        let is_passed = |(value, declared): (&Value, &ir::Local)| match value {
-            Value::Scalar(_) | Value::View(_) => true,
-            Value::Nothing | Value::Missing(_) => declared.ty == Type::Any,
-            _ => self.is_list(value),
-        };
-        let is_returned = callee.result == Type::Any
-            || self.ty(&callee.result, span).is_ok() && !matches!(callee.result, Type::Pointer(_));
-        if callee.span.is_none() || !is_returned || !values.iter().zip(callee.parameters()).all(is_passed) {
+        if !self.stays_a_function(id, &values, span) {
             return self.inline(id, values, Vec::new(), span);
         }
-        let (mut passing, mut operands, mut returned) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut passing, mut operands) = (Vec::new(), Vec::new());
         for (number, (value, declared)) in values.into_iter().zip(callee.parameters()).enumerate() {
             let value = if self.is_list(&value) { self.array(value, span)?.into() } else { value };
-            let is_untyped = self.ty(&declared.ty, span).is_err();
-            passing.push(match &value {
-                _ if is_alias(&value, &declared.ty) => Passing::Returned,
-                Value::Scalar(expr) if is_untyped => Passing::As(widest(&expr.ty), None),
-                Value::View(view) if is_untyped => {
-                    Passing::As(widest(&self.module[view.array].ty), self.classes.get(&view.array).copied())
+            passing.push(self.passing_of(&value, &declared.ty, span));
+            for leaf in value.leaves() {
+                match leaf {
+                    Value::View(view) => {
+                        self.pass_view(*view, (id, LocalId(number as u32)), &declared.ty, &mut operands)
+                    }
+                    Value::Scalar(expr) => operands.push(expr),
+                    _ => {}
                 }
-                Value::View(view) if self.terminated.contains(&view.array) => Passing::Terminated,
-                Value::Nothing => Passing::Absent(Kind::Unit),
-                Value::Missing(kind) => Passing::Absent(*kind),
-                _ => Passing::Plain,
-            });
-            match value {
-                Value::View(view) => self.pass_view(*view, (id, LocalId(number as u32)), &declared.ty, &mut operands),
-                Value::Scalar(expr) => operands.push(expr),
-                _ => {}
             }
-            returned.extend(operands.last().filter(|_| passing[number] == Passing::Returned).cloned());
         }
         let index = self.port_function(id, passing)?;
         let function = &mut self.module.functions[index];
@@ -367,7 +150,6 @@ impl Reducer<'_> {
             function.result = Ty::Int(if operands.iter().any(|own| is_number(&own.ty)) { NUMBER } else { INTEGER });
             function.ranges = vec![Range::of(INTEGER)];
         }
-        let (result, has_effects) = (function.result.clone(), function.has_effects);
         for (parameter, argument) in function.parameters.clone().into_iter().zip(&operands) {
             if let Some(array) =
                 argument.variable().filter(|_| argument.ty.is_array() && self.module[parameter].is_written)
@@ -375,7 +157,61 @@ impl Reducer<'_> {
                 self.module[array].is_written = true;
             }
         }
-        Ok(self.receive(Expr::new(Op::Call(index), operands, result), has_effects, returned, &callee.result))
+        Ok(self.receive(index, operands))
+    }
+
+    /// Whether a signature can tell what the function gets in this call, and what it gives.
+    fn stays_a_function(&self, id: FunctionId, arguments: &[Value], span: Span) -> bool {
+        let callee = &self.loaded.program[id];
+        let is_passed = |(value, ir::Local { ty, .. }): (&Value, &ir::Local)| match value {
+            Value::Scalar(_) => true,
+            Value::View(view) => view.rows.is_empty(),
+            Value::Nothing | Value::Missing(_) => *ty == Type::Any,
+            Value::Group(_) => self.layout(if let Type::Pointer(target) = ty { target } else { ty }, span).is_ok(),
+            // A tuple of untyped code never changes.
+            Value::Object(class, cells) if !self.is_list(value) => {
+                *class == self.tuple_class() && cells.iter().all(|cell| matches!(cell, Value::Scalar(_)))
+            }
+            _ => self.is_list(value),
+        };
+        let lends = || arguments.iter().zip(callee.parameters()).any(|(value, declared)| is_alias(value, &declared.ty));
+        let is_returned = match self.ty(&callee.result, span) {
+            Ok(Ty::Tuple(_)) => self.machine.has_tuples,
+            Ok(_) => !matches!(callee.result, Type::Pointer(_)) && (self.machine.has_tuples || !lends()),
+            Err(_) => callee.result == Type::Any,
+        };
+        let has_name = self.names.contains_key(&id) || !matches!(&*callee.name, "closure" | "lambda");
+        !callee.span.is_none()
+            && has_name
+            && !self.needs.inlined.contains(&id)
+            && is_returned
+            && arguments.iter().zip(callee.parameters()).all(is_passed)
+    }
+
+    fn passing_of(&self, value: &Value, ty: &Type, span: Span) -> Passing {
+        let is_untyped = self.ty(ty, span).is_err();
+        match value {
+            _ if is_alias(value, ty) => Passing::Lent,
+            Value::Scalar(expr) if is_untyped => Passing::As(widest(&expr.ty), None),
+            Value::View(view) if is_untyped => {
+                Passing::As(widest(&self.module[view.array].ty), self.classes.get(&view.array).copied())
+            }
+            Value::Object(class, _) => {
+                Passing::As(Ty::Tuple(value.clone().exprs().iter().map(|cell| widest(&cell.ty)).collect()), *class)
+            }
+            Value::View(view) if self.terminated.contains(&view.array) => Passing::Terminated,
+            // The pointer was cast, or is into cells that its elements share with wider ones.
+            Value::View(view)
+                if let (Ok(Ty::Array(declared, length)), cell) =
+                    (self.ty(ty, span), self.module[view.array].ty.element())
+                    && *declared != *cell =>
+            {
+                Passing::As(Ty::Array(Box::new(cell.clone()), length), None)
+            }
+            Value::Nothing => Passing::Absent(Kind::Unit),
+            Value::Missing(kind) => Passing::Absent(*kind),
+            _ => Passing::Plain,
+        }
     }
 
     fn pass_view(&mut self, view: View, (function, local): (FunctionId, LocalId), ty: &Type, operands: &mut Vec<Expr>) {
@@ -393,37 +229,6 @@ impl Reducer<'_> {
                 .filter(|(part, _)| self.needs.parts.contains(&(function, local, *part)))
                 .map(|(_, value)| value),
         );
-    }
-
-    /// The result of a call, once the variables that it was lent have their new values.
-    fn receive(&mut self, call: Expr, has_effects: bool, returned: Vec<Expr>, result: &Type) -> Value {
-        let mut members = match call.ty.clone() {
-            Ty::Unit => {
-                self.emit(Statement::Evaluate(call));
-                return Value::Nothing;
-            }
-            Ty::Array(..) => {
-                let class = if let Op::Call(callee) = call.op { self.results.get(&callee).copied() } else { None };
-                return self.new_array(call, class);
-            }
-            Ty::Tuple(types) => {
-                let variables: Vec<Var> =
-                    types.into_iter().map(|ty| self.module.declare("", ty, Place::Local)).collect();
-                self.emit(Statement::Unpack(variables.clone(), call));
-                variables.into_iter().map(|variable| self.module.read(variable)).collect()
-            }
-            _ if has_effects => vec![self.hold("", call)],
-            _ => vec![call],
-        };
-        let new_values = members.split_off(members.len() - returned.len());
-        returned.into_iter().zip(new_values).for_each(|(place, value)| self.assign(place, value));
-        match result {
-            Type::Tuple(_) => Value::Group(members.into_iter().map(Value::Scalar).collect()),
-            _ if members.len() > 1 => {
-                Value::Object(self.tuple_class(), members.into_iter().map(Value::Scalar).collect())
-            }
-            _ => members.pop().map_or(Value::Nothing, Value::Scalar),
-        }
     }
 
     pub(super) fn inline(

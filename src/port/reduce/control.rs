@@ -1,7 +1,9 @@
 //! Statements: blocks, branches, loops and jumps.
 
+use super::layout::Layout;
 use super::untyped::widest;
-use super::values::Value;
+use super::values::{Value, View};
+use super::walks::Walk;
 use super::{Reducer, Sink, cannot};
 use crate::failure::{Failure, Outcome, Result};
 use crate::ir::{self, Arm, ExprKind, IntOp, LocalId, Relation, Repeat, Severity, Type};
@@ -42,6 +44,9 @@ impl Reducer<'_> {
                 self.jump(Statement::Break(label));
             }
             ExprKind::Continue(label) => self.emit(Statement::Continue(self.target(*label, span)?.0)),
+            ExprKind::Goto(mark) => self.jump(self.goto(*mark, span)?),
+            ExprKind::Mark(mark) if self.frame.marks.contains_key(mark) => {}
+            ExprKind::Mark(_) => return Err(super::gotos::entering(span)),
             ExprKind::Return(value) => self.leave(value)?,
             // In a branch within a library it is mostly out of reach, and if not the proof says so.
             ExprKind::Fail { severity: Severity::Unsupported, message, .. }
@@ -102,6 +107,9 @@ impl Reducer<'_> {
     }
 
     pub(super) fn sequence(&mut self, all: &[ir::Expr], sink: Sink) -> Result<()> {
+        if self.marked_sequence(all, sink)? {
+            return Ok(());
+        }
         for (index, statement) in all.iter().enumerate() {
             if !leaves(&self.out) {
                 self.commented(statement, if index + 1 == all.len() { sink } else { Sink::Discard })?;
@@ -183,6 +191,11 @@ impl Reducer<'_> {
         let stop_unless =
             |condition: Expr| Statement::If(condition.negated(), vec![Statement::Break(label)], Vec::new());
         let (head, body) = match &repeated.repeat {
+            Repeat::While { condition: None, step: None }
+                if let Some(counted) = self.loop_over_walk(&repeated.body, label)? =>
+            {
+                counted
+            }
             Repeat::While { condition, step } => {
                 let (mut test, holds) =
                     self.nested(|this| condition.as_ref().map_or(Ok(Expr::bool(true)), |test| this.condition(test)))?;
@@ -216,7 +229,23 @@ impl Reducer<'_> {
                 Value::Object(_, items) if self.function().span.is_none() && index.is_none() => {
                     return items.into_iter().try_for_each(|item| self.round_with(*element, item, &repeated.body));
                 }
-                items => self.each(*index, *element, items, (repeated, whole))?,
+                items => {
+                    let walk = match items {
+                        Value::Walk(walk) => (*walk).clone(),
+                        items => {
+                            let view = self.array(items, whole.span)?;
+                            Walk::Items(view.clone(), self.item(&view, &sequence.ty, whole.span)?)
+                        }
+                    };
+                    match walk {
+                        Walk::Items(view, Layout::Cell(_)) => self.each(*index, *element, view, (repeated, whole))?,
+                        Walk::Items(view, item) => {
+                            let rows = Walk::Items(self.steady_view(view), item);
+                            self.each_of(*index, *element, &rows, (repeated, whole, label))?
+                        }
+                        walk => self.each_of(*index, *element, &walk, (repeated, whole, label))?,
+                    }
+                }
             },
         };
         self.emit(Statement::Loop(label, head, body));
@@ -348,15 +377,28 @@ impl Reducer<'_> {
         Ok((Head::While(read.compare(relation, &to)), with_step(body, &next, label)))
     }
 
+    fn each_of(
+        &mut self,
+        index: Option<LocalId>,
+        element: LocalId,
+        walk: &Walk,
+        (repeated, whole, label): (&ir::Loop, &ir::Expr, Label),
+    ) -> Result<(Head, Block)> {
+        self.walk(walk, (label, whole.span), |this, item, number| {
+            index.into_iter().try_for_each(|index| this.bind(index, Value::Scalar(number.clone()), whole.span))?;
+            this.bind(element, item, whole.span)?;
+            this.commented(&repeated.body, Sink::Discard)
+        })
+    }
+
     fn each(
         &mut self,
         index: Option<LocalId>,
         element: LocalId,
-        items: Value,
+        mut view: View,
         (repeated, whole): (&ir::Loop, &ir::Expr),
     ) -> Result<(Head, Block)> {
         let span = whole.span;
-        let mut view = self.array(items, span)?;
         let array = self.module.read(view.array);
         let index = index.filter(|index| self.frame.mentions.contains_key(index));
         let (item, copy) = self.loop_variable(element, array.ty.element().clone(), whole)?;

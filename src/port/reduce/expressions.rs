@@ -36,7 +36,7 @@ impl Reducer<'_> {
             ExprKind::Global(global) => self.global(*global, span)?,
             ExprKind::Current => self.frame.current.last().cloned().unwrap_or(Value::Nothing),
             ExprKind::Index { base, index, check, otherwise } => self.index([base, index], *check, *otherwise, expr)?,
-            ExprKind::Field { base, index, .. } => match self.value(base)? {
+            ExprKind::Field { base, index, .. } => match self.record(base)? {
                 Value::Group(mut members) | Value::Object(_, mut members) if *index < members.len() => {
                     members.swap_remove(*index)
                 }
@@ -58,15 +58,9 @@ impl Reducer<'_> {
                 Value::Closure(*function, shared.iter().map(|&local| self.local(local, span)).collect::<Result<_>>()?)
             }
             ExprKind::CallValue { callee, arguments, .. } => {
-                let Value::Closure(function, shared) = self.value(callee)? else {
-                    return Err(cannot(span, "a call of a function that is not known"));
-                };
+                let callee = self.value(callee)?;
                 let arguments = self.in_order(&arguments.iter().collect::<Vec<_>>())?;
-                if shared.is_empty() {
-                    self.call(function, arguments, span)?
-                } else {
-                    self.inline(function, arguments, shared, span)?
-                }
+                self.call_value(callee, arguments, span)?
             }
             ExprKind::Is(value, kind) => {
                 let value = self.value(value)?;
@@ -95,9 +89,16 @@ impl Reducer<'_> {
                 self.choose(condition, then, otherwise, span)?
             }
             ExprKind::Print(_) => return Err(cannot(span, "code that prints")),
-            ExprKind::Goto(_) | ExprKind::Mark(_) => return Err(cannot(span, "`goto`")),
             ExprKind::Literal => return Err(cannot(span, "a floating-point number")),
             _ => self.capture(0, |this, sink| this.deliver(expr, sink))?,
+        })
+    }
+
+    /// The tuple or struct that a value is, or points to.
+    fn record(&mut self, expr: &ir::Expr) -> Result<Value> {
+        Ok(match self.value(expr)? {
+            Value::View(view) => self.item_at(&view, &self.item(&view, &expr.ty, expr.span)?, self.position(0)),
+            other => other,
         })
     }
 
@@ -187,20 +188,17 @@ impl Reducer<'_> {
             }
             _ => self.value(place)?,
         };
-        let mut target = match &current {
-            // A signed character is read from an unsigned byte.
-            Value::Scalar(Expr { op: Op::Cast(_), operands, .. }) if operands[0].op == Op::Index => {
-                Value::Scalar(operands[0].clone())
-            }
-            _ => current.clone(),
-        };
+        let mut target = current.clone();
         let at = self.out.len();
         self.frame.current.push(current);
         let stored = self.value(value);
         self.frame.current.pop();
         let stored = stored?;
-        if let Value::Scalar(Expr { op: Op::Index, operands, .. }) = &mut target {
-            self.protect(&mut operands[1], at);
+        for scalar in target.exprs().into_iter().filter(|_| !matches!(place.kind, ExprKind::Local(_))) {
+            let cell = if matches!(scalar.op, Op::Cast(_)) { &mut scalar.operands[0] } else { scalar };
+            if matches!(cell.op, Op::Index | Op::Load(_)) {
+                self.protect(&mut cell.operands[1], at);
+            }
         }
         let previous = if yields == Yields::Previous { self.snapshot(target.clone()) } else { Value::Nothing };
         let local = if let ExprKind::Local(local) = place.kind { Some(local) } else { None };
@@ -215,11 +213,11 @@ impl Reducer<'_> {
             }
             _ => {}
         }
-        match (&target, stored) {
-            (Value::View(target), Value::View(source)) if place.ty.is_aggregate() => {
-                self.copy_elements(target, &source, self.length(target))
-            }
-            (_, stored) => self.store(&target, stored, local, span)?,
+        if place.ty.is_aggregate() {
+            let stored = if matches!(stored, Value::Group(_)) { self.snapshot(stored) } else { stored };
+            self.overwrite(&target, stored, &place.ty, span)?;
+        } else {
+            self.store(&target, stored, local, span)?;
         }
         Ok(if yields == Yields::Stored { target } else { previous })
     }

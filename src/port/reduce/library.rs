@@ -5,7 +5,7 @@ use super::untyped::{NUMBER, is_number, stored_as, widest};
 use super::values::{Value, View};
 use super::{Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{ByteOrder, Check, Function, IntOp, IntType, Relation};
+use crate::ir::{ByteOrder, Check, Function, IntOp, IntType, Relation, Type};
 use crate::port::build::IN_RANGE;
 use crate::port::form::{Expr, Head, INTEGER, Op, Overflow, Place, Statement, Ty};
 use crate::source::Span;
@@ -23,15 +23,24 @@ impl Reducer<'_> {
         let name = &*callee.name;
         let given =
             arguments.iter().rposition(|value| !matches!(value, Nothing | Missing(_))).map_or(0, |last| last + 1);
+        if let Some(walk) = self.known_walk(callee, &arguments[..given], span)? {
+            return Ok(Some(walk));
+        }
         Ok(Some(match (name, &arguments[..given]) {
             // JavaScript
             ("has_method", _) => Scalar(Expr::bool(false)),
+            ("is_present", [Value::View(_), _]) => Scalar(Expr::bool(true)),
+            ("new_object", _) => {
+                return Err(cannot(span, "an object").help("several results can be returned in an array"));
+            }
             ("plain_form" | "iterable", [value, ..]) => value.clone(),
             ("global_BigInt", [Scalar(value)]) if value.ty != Ty::Bool => Scalar(value.clone().converted(INTEGER)),
             ("BigInt_asIntN" | "BigInt_asUintN", [Scalar(bits), Scalar(value)]) if let Some(bits) = width(bits) => {
                 Scalar(value.clone().cast(IntType::new(name == "BigInt_asIntN", bits)).converted(INTEGER))
             }
-            ("item", [Value::View(view), Scalar(at)]) => Scalar(self.element(view, at.clone())),
+            ("item", [Value::View(view), Scalar(at)]) => {
+                self.item_at(view, &self.item(view, &Type::Any, span)?, at.clone())
+            }
             ("method_charCodeAt", [Value::View(text), Scalar(at)]) => {
                 Scalar(self.element(text, at.clone()).converted(NUMBER))
             }
@@ -70,6 +79,10 @@ impl Reducer<'_> {
                 let only = only.ty.int().map_or(only.clone(), |_| only.clone().converted(INTEGER));
                 self.filled(only, count.clone(), *class)
             }
+            ("unpack", [Value::View(view), Scalar(count)]) if self.length(view).same(count) && view.rows.is_empty() => {
+                let cell = |index| Scalar(self.element(view, self.position(index as usize)));
+                Object(self.tuple_class(), (0..width(count).unwrap_or(0)).map(cell).collect())
+            }
             ("get_slice", [Value::View(view), bounds @ ..]) if bounds.len() <= 2 => self.part_of(view, bounds).into(),
             ("builtins_int_from_bytes", [Value::View(view), Text(_, order)]) => {
                 let order = if order.first() == Some(&u32::from('l')) { ByteOrder::Little } else { ByteOrder::Big };
@@ -84,8 +97,7 @@ impl Reducer<'_> {
             // Rust
             ("from_elem", [Scalar(value), Scalar(length)]) => self.filled(value.clone(), length.clone(), None),
             ("with_capacity", [Scalar(_)]) => {
-                let element = self.ty(&callee.result, span)?.element().clone();
-                self.new_array(Expr::new(Op::List, Vec::new(), Ty::Array(Box::new(element), Some(0))), None)
+                self.list(Vec::new(), self.ty(&callee.result, span)?.element().clone(), None)
             }
 
             // Go and Wa
@@ -99,10 +111,6 @@ impl Reducer<'_> {
             }
             _ => return Ok(None),
         }))
-    }
-
-    fn advanced(&self, view: &View, by: &Expr) -> View {
-        View { offset: self.moved(IntOp::Add, view.offset.clone(), by.clone()), ..view.clone() }
     }
 
     /// A slice of Python's, whose bounds count from the end if they are negative, and stop at either end.
@@ -120,7 +128,7 @@ impl Reducer<'_> {
             };
             Some(self.moved(IntOp::Add, view.offset.clone(), at))
         };
-        View { array: view.array, offset: bound(0).unwrap_or(view.offset.clone()), end: bound(1).or(view.end.clone()) }
+        View { offset: bound(0).unwrap_or(view.offset.clone()), end: bound(1).or(view.end.clone()), ..view.clone() }
     }
 
     pub(super) fn counted_from_start(&self, index: Expr, length: &Expr) -> Expr {

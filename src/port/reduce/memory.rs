@@ -1,9 +1,13 @@
 //! Arrays, and the pointers and slices into them.
 
+use super::layout::{LONGEST_SPELLED, Layout, read_as};
+use super::untyped::stored_as;
 use super::values::{Value, View};
 use super::{Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{self, ByteOrder, Check, ExprKind, FunctionId, IntOp, IntType, MemoryOp, Relation, Severity, Type};
+use crate::ir::{
+    self, ByteOrder, Check, ClassId, ExprKind, FunctionId, IntOp, IntType, MemoryOp, Relation, Severity, Type,
+};
 use crate::port::build::IN_RANGE;
 use crate::port::form::{Expr, Head, Op, Overflow, Statement, Ty};
 use crate::port::range::Range;
@@ -33,14 +37,16 @@ impl Reducer<'_> {
             _ => {}
         }
         let view = match base {
-            Value::View(view) if !is_array(&expr.ty) => view,
-            Value::Scalar(_) | Value::Group(_) | Value::View(_) if known == Some(0) => return Ok(base),
+            _ if known == Some(0) && stands_for_target(&base, &operands[0].ty) => return Ok(base),
+            Value::View(view) => view,
             _ => return Err(cannot(span, "this use of a pointer")),
         };
-        if self.checks_bounds && matches!(&index, Value::Scalar(index) if index.must_run()) {
+        let item = self.item(&view, &operands[0].ty, span)?;
+        let is_cell = matches!(item, Layout::Cell(_));
+        if (self.checks_bounds || !is_cell) && matches!(&index, Value::Scalar(index) if index.must_run()) {
             index = self.snapshot(index);
         }
-        let (mut index, length) = (index.scalar(span)?, self.length(&view));
+        let (mut index, length) = (index.scalar(span)?, self.unscaled(self.length(&view), &item));
         let otherwise = otherwise.map(|function| &*self.loaded.program[function].name);
         self.omits_checks |= otherwise.is_some() && !self.checks_bounds;
         if otherwise == Some("item") {
@@ -48,14 +54,14 @@ impl Reducer<'_> {
             index = if index.op == Op::Select { self.hold("at", index) } else { index };
         }
         let is_outside = index.compare_to(Relation::Less, 0).or(index.compare(Relation::GreaterOrEqual, &length));
-        let element = self.element(&view, index.clone());
+        let Layout::Cell(cell) = &item else {
+            self.guard(check, is_outside);
+            return Ok(self.item_at(&view, &item, index));
+        };
+        let element = read_as(self.element(&view, index.clone()), cell);
         // JavaScript reads `undefined` there, which its bit operators take for zero.
         // So does the end of text that ends with a zero.
         let is_terminated = self.terminated.contains(&view.array);
-        let element = match expr.ty.as_int() {
-            Some(unit) if is_terminated => element.cast(unit.named("")),
-            _ => element,
-        };
         self.omits_checks |= is_terminated && !self.checks_bounds;
         if (otherwise == Some("element") || is_terminated) && self.checks_bounds {
             let [zero, element] = [Expr::zero(&element.ty), element].map(|value| (Vec::new(), Value::Scalar(value)));
@@ -74,8 +80,22 @@ impl Reducer<'_> {
 
     pub(super) fn load(&mut self, view: View, ty: IntType, order: ByteOrder, check: Check) -> Expr {
         self.guard_room(check, &view, &self.position(ty.bits as usize / 8));
+        self.loaded_from(view, ty, order)
+    }
+
+    pub(super) fn loaded_from(&self, view: View, ty: IntType, order: ByteOrder) -> Expr {
         let operands = vec![self.module.read(view.array), view.offset];
         Expr::new(Op::Load(order), operands, Ty::Int(IntType::unsigned(ty.bits))).cast(ty)
+    }
+
+    pub(super) fn store_bytes(&mut self, view: &View, value: Expr, count: u32, order: ByteOrder) {
+        let value = self.hold("", value);
+        for index in 0..count {
+            let distance = 8 * if order == ByteOrder::Little { index } else { count - 1 - index };
+            let part = if distance == 0 { value.clone() } else { value.with_number(IntOp::Shr(IN_RANGE), distance) };
+            let place = self.element(view, self.position(index as usize));
+            self.assign(place.clone(), part.cast(place.int()));
+        }
     }
 
     pub(super) fn element(&self, view: &View, index: Expr) -> Expr {
@@ -108,10 +128,16 @@ impl Reducer<'_> {
     pub(super) fn address(&mut self, place: &ir::Expr) -> Result<Value> {
         let ExprKind::Index { base, index, .. } = &place.kind else { return self.value(place) };
         match self.operands([base, index])? {
-            [Value::View(view), Value::Scalar(index)] if !is_array(&place.ty) => {
-                Ok(View { offset: self.moved(IntOp::Add, view.offset.clone(), index), ..*view }.into())
+            [target, Value::Scalar(index)] if index.is(0) && stands_for_target(&target, &base.ty) => Ok(target),
+            [Value::View(view), Value::Scalar(index)] => {
+                let item = self.item(&view, &base.ty, place.span)?;
+                let is_row = matches!(item, Layout::Array(..));
+                Ok(if is_row {
+                    self.item_at(&view, &item, index)
+                } else {
+                    self.advanced(&view, &self.scaled(index, &item)).into()
+                })
             }
-            [base, Value::Scalar(index)] if index.is(0) => Ok(base),
             _ => Err(cannot(place.span, "this use of a pointer")),
         }
     }
@@ -129,15 +155,26 @@ impl Reducer<'_> {
         let scalar = |index: usize| values[index].clone().scalar(span);
         let typed =
             |value: Expr| Value::Scalar(expr.ty.as_int().map_or(value.clone(), |int| value.converted(int.named(""))));
+        let item = match (values.first(), operands.first()) {
+            (Some(Value::View(view)), Some(first)) => self.item(view, &first.ty, span)?,
+            _ => Layout::Cell(Ty::Unit),
+        };
         let is_untyped =
             expr.ty.element().is_none_or(|element| *element == Type::Any) && self.ty(&expr.ty, span).is_err();
         Ok(match op {
             MemoryOp::New(_) if matches!(expr.ty, Type::Tuple(_) | Type::Struct(_)) => Value::Group(values),
             MemoryOp::New(class) if is_untyped => Value::Object(*class, values),
             MemoryOp::New(class) => {
-                let ty = Ty::Array(Box::new(self.ty(&expr.ty, span)?.element().clone()), Some(values.len()));
-                let elements = (0..values.len()).map(scalar).collect::<Result<_>>()?;
-                self.new_array(Expr::new(Op::List, elements, ty), *class)
+                let cell = self.ty(&expr.ty, span)?.element().clone();
+                let cells = self.cells(Value::Group(values), &cell, span)?;
+                self.list(cells, cell, *class)
+            }
+            MemoryOp::Fill(class) if let Some(element) = expr.ty.element().filter(|own| own.is_aggregate()) => {
+                let (length, cell) = (scalar(0)?, self.ty(&expr.ty, span)?.element().clone());
+                self.guard(check, length.compare_to(Relation::Less, 0));
+                let length = self.scaled(length, &self.layout(element, span)?);
+                let cells = self.cells(values[1].clone(), &cell, span)?;
+                self.repeated(cells, length, *class).ok_or_else(|| cannot(span, "this repetition of a tuple or row"))?
             }
             MemoryOp::Fill(class) => {
                 let (length, given) = (scalar(0)?, scalar(1).ok());
@@ -155,17 +192,30 @@ impl Reducer<'_> {
                 self.snapshot(Value::Object(class.or(*own), cells.clone()))
             }
             MemoryOp::Clone(class) => self.copy(&view(0)?, *class, span)?,
-            MemoryOp::Push => self.push(&view(0)?, scalar(1)?, span).map(|()| Value::Nothing)?,
+            MemoryOp::Push => {
+                let (view, value) = (view(0)?, values[1].clone());
+                let cells = match value {
+                    Value::Scalar(only) => vec![only],
+                    _ if item.size() > 1 => self.cells(value, self.module[view.array].ty.element(), span)?,
+                    _ => return Err(cannot(span, "an array of references")),
+                };
+                cells.into_iter().try_for_each(|cell| self.push(&view, cell, span)).map(|()| Value::Nothing)?
+            }
             MemoryOp::Length if let Value::Object(_, cells) = &values[0] => typed(self.position(cells.len())),
             MemoryOp::Length if let Value::Text(_, units) = &values[0] => typed(self.position(units.len())),
             MemoryOp::Length => {
                 let longest = expr.ty.as_int().map_or(self.machine.longest().into(), |int| int.max() - HEADROOM);
-                typed(self.length(&view(0)?).within(&Range::new(0, longest)))
+                typed(self.unscaled(self.length(&view(0)?), &item).within(&Range::new(0, longest)))
             }
-            MemoryOp::Slice => self.slice(view(0)?, scalar(1)?, scalar(2)?, check).into(),
+            MemoryOp::Slice => {
+                let [from, to] = [scalar(1)?, scalar(2)?].map(|bound| self.scaled(bound, &item));
+                self.slice(view(0)?, from, to, check).into()
+            }
             MemoryOp::Unbound => View { end: None, ..view(0)? }.into(),
-            MemoryOp::Offset => View { offset: self.moved(IntOp::Add, view(0)?.offset, scalar(1)?), ..view(0)? }.into(),
-            MemoryOp::Distance if view(0)?.array == view(1)?.array => typed(self.distance(view(0)?, view(1)?)),
+            MemoryOp::Offset => self.advanced(&view(0)?, &self.scaled(scalar(1)?, &item)).into(),
+            MemoryOp::Distance if view(0)?.array == view(1)?.array => {
+                typed(self.unscaled(self.distance(view(0)?, view(1)?), &item))
+            }
             MemoryOp::Same | MemoryOp::SameObject => Value::Scalar(match (&values[0], &values[1]) {
                 (Value::View(a), Value::View(b)) if a.array == b.array && *op == MemoryOp::Same => {
                     a.offset.compare(Relation::Equal, &b.offset)
@@ -179,7 +229,7 @@ impl Reducer<'_> {
             MemoryOp::Equal => Value::Scalar(equal(&values[0], &values[1], span)?),
             MemoryOp::Initialized => values[0].clone(),
             MemoryOp::Copy => {
-                let (target, source, count) = (view(0)?, view(1)?, scalar(2)?);
+                let (target, source, count) = (view(0)?, view(1)?, self.scaled(scalar(2)?, &item));
                 if target.array == source.array {
                     return Err(cannot(span, "a copy within one array"));
                 }
@@ -188,23 +238,46 @@ impl Reducer<'_> {
                 Value::Nothing
             }
             MemoryOp::LoadBytes(ty, order) => Value::Scalar(self.load(view(0)?, ty.named(""), *order, check)),
-            MemoryOp::StoreBytes { count, byte, order } => {
-                let (view, value) = (view(0)?, self.hold("", scalar(1)?));
-                self.guard_room(check, &view, &self.position(*count as usize));
-                for index in 0..*count {
-                    let distance = 8 * if *order == ByteOrder::Little { index } else { count - 1 - index };
-                    let part =
-                        if distance == 0 { value.clone() } else { value.with_number(IntOp::Shr(IN_RANGE), distance) };
-                    self.assign(self.element(&view, self.position(index as usize)), part.cast(byte.named("")));
-                }
+            MemoryOp::StoreBytes { count, order, .. } => {
+                self.guard_room(check, &view(0)?, &self.position(*count as usize));
+                self.store_bytes(&view(0)?, scalar(1)?, *count, *order);
                 Value::Nothing
             }
-            MemoryOp::View(_) => return Err(cannot(span, "a pointer that is cast to another type")),
+            MemoryOp::View(Type::Int(unit))
+                if let Value::View(view) = &values[0]
+                    && self.module[view.array]
+                        .ty
+                        .element()
+                        .int()
+                        .is_some_and(|cell| [8, unit.bits].contains(&cell.bits)) =>
+            {
+                values[0].clone()
+            }
+            MemoryOp::View(_) => return Err(cannot(span, "a cast of a pointer to anything but bytes")),
             MemoryOp::Distance => return Err(cannot(span, "a distance between different arrays")),
             MemoryOp::Concat | MemoryOp::Resize => {
                 return Err(cannot(span, "joining arrays or changing their lengths"));
             }
         })
+    }
+
+    pub(super) fn list(&mut self, cells: Vec<Expr>, cell: Ty, class: Option<ClassId>) -> Value {
+        let ty = Ty::Array(Box::new(cell), Some(cells.len()));
+        self.new_array(Expr::new(Op::List, cells, ty), class)
+    }
+
+    /// An array of `length` cells that has these over and over.
+    fn repeated(&mut self, cells: Vec<Expr>, length: Expr, class: Option<ClassId>) -> Option<Value> {
+        let first = cells.first()?.clone();
+        if cells.iter().all(|cell| cell.same(&first)) {
+            return Some(self.filled(first, length, class));
+        }
+        let length = usize::try_from(length.value()?).ok().filter(|length| *length <= LONGEST_SPELLED)?;
+        Some(self.list(cells.into_iter().cycle().take(length).collect(), first.ty, class))
+    }
+
+    pub(super) fn advanced(&self, view: &View, by: &Expr) -> View {
+        View { offset: self.moved(IntOp::Add, view.offset.clone(), by.clone()), ..view.clone() }
     }
 
     fn slice(&mut self, view: View, from: Expr, to: Expr, check: Check) -> View {
@@ -216,7 +289,7 @@ impl Reducer<'_> {
         }
         self.guard(check, is_outside);
         let end = if keeps_end { view.end } else { Some(self.moved(IntOp::Add, view.offset.clone(), to)) };
-        View { array: view.array, offset: self.moved(IntOp::Add, view.offset, from), end }
+        View { offset: self.moved(IntOp::Add, view.offset, from), end, ..view }
     }
 
     fn distance(&self, later: View, earlier: View) -> Expr {
@@ -230,15 +303,21 @@ impl Reducer<'_> {
         let count = if self.module.is_constant(&count) { count } else { self.hold("count", count) };
         let counter = self.counter();
         let [place, value] = [target, source].map(|view| self.element(view, self.module.read(counter)));
+        let value = place.ty.int().filter(|_| place.ty != value.ty).map_or(value.clone(), |int| stored_as(value, int));
         self.module[target.array].is_written = true;
         let (label, head) = (self.label(), Head::Count(counter, self.position(0), count));
         self.emit(Statement::Loop(label, head, vec![Statement::Assign(place, value)]));
     }
 }
 
-/// A place of such a type is the whole array behind a pointer, and not an element.
-fn is_array(ty: &Type) -> bool {
-    ty.is_aggregate() || matches!(ty, Type::Slice(_))
+/// Whether a pointer of this type is kept as the very thing that it points to: variables, or a whole array.
+fn stands_for_target(pointer: &Value, ty: &Type) -> bool {
+    match (pointer, ty) {
+        (Value::View(view), Type::Pointer(target)) => {
+            matches!(**target, Type::Array(..) | Type::Slice(_)) && view.rows.is_empty()
+        }
+        _ => matches!(pointer, Value::Scalar(_) | Value::Group(_) | Value::Walk(_)),
+    }
 }
 
 fn equal(a: &Value, b: &Value, span: Span) -> Result<Expr> {

@@ -4,10 +4,16 @@ mod calls;
 mod constants;
 mod control;
 mod expressions;
+mod globals;
+mod gotos;
+mod layout;
 mod library;
 mod memory;
+mod results;
+mod signatures;
 mod untyped;
 mod values;
+mod walks;
 
 use super::cannot;
 use super::form::{Block, Expr, INTEGER, Label, Module, Place, Statement, Ty, Var};
@@ -19,7 +25,7 @@ use crate::failure::Result;
 use crate::ir::{self, ClassId, ExprKind, FunctionId, GlobalId, LocalId, Type};
 use crate::limits::Limits;
 use crate::source::Span;
-use crate::verify::Values;
+use crate::verify::Inputs;
 use rustc_hash::{FxHashMap, FxHashSet};
 use values::Value;
 
@@ -29,7 +35,7 @@ const MOST_VARIABLES: usize = 20_000;
 /// Also says whether any bounds check was left out, which happens only without `checks_bounds`.
 pub fn reduce(
     loaded: &Loaded,
-    inputs: &[Values],
+    inputs: &Inputs,
     machine: &Machine,
     checks_bounds: bool,
     limits: &Limits,
@@ -48,13 +54,14 @@ pub fn reduce(
             needs: &mut needs,
             checks_bounds,
             omits_checks: false,
+            has_walks: false,
             functions: FxHashMap::default(),
             globals: FxHashMap::default(),
             macros: FxHashMap::default(),
             names: FxHashMap::default(),
             positions: FxHashMap::default(),
             classes: FxHashMap::default(),
-            results: FxHashMap::default(),
+            shapes: FxHashMap::default(),
             terminated: FxHashSet::default(),
             made: Vec::new(),
             branches: 0,
@@ -64,6 +71,7 @@ pub fn reduce(
             out: Vec::new(),
         };
         let outcome = reducer.entry();
+        reducer.needs.writes_iterators_out |= outcome.is_err() && reducer.has_walks && reducer.needs.count() == known;
         if reducer.needs.count() == known {
             return outcome.map(|()| (reducer.finish(), reducer.omits_checks));
         }
@@ -72,7 +80,7 @@ pub fn reduce(
 
 struct Reducer<'a> {
     loaded: &'a Loaded,
-    inputs: &'a [Values],
+    inputs: &'a Inputs,
     machine: &'a Machine,
     limits: &'a Limits,
     text: Text<'a>,
@@ -80,18 +88,19 @@ struct Reducer<'a> {
     needs: &'a mut Needs,
     checks_bounds: bool,
     omits_checks: bool,
+    has_walks: bool,
     /// A function is ported once for each way in which it is passed arguments.
-    functions: FxHashMap<(FunctionId, Vec<calls::Passing>), usize>,
-    globals: FxHashMap<GlobalId, Var>,
+    functions: FxHashMap<(FunctionId, Vec<signatures::Passing>), usize>,
+    globals: FxHashMap<GlobalId, Value>,
     macros: FxHashMap<String, Var>,
-    /// The global that names each function that is a value.
-    names: FxHashMap<FunctionId, GlobalId>,
+    /// The variable that names each function that is a value, and where that is declared.
+    names: FxHashMap<FunctionId, (ir::Name, Span)>,
     /// Where the source declares each global.
     positions: FxHashMap<Var, Span>,
     /// The class of each array, in a language that asks.
     classes: FxHashMap<Var, ClassId>,
-    /// The class of the array that each function returns.
-    results: FxHashMap<usize, ClassId>,
+    /// How each function's results make up the source's.
+    shapes: FxHashMap<usize, results::Shape>,
     /// The arrays that stand for text that ends with a zero. The zero is not in them.
     terminated: FxHashSet<Var>,
     /// The arrays that functions have made, in order.
@@ -114,11 +123,18 @@ struct Needs {
     growing: FxHashSet<usize>,
     /// The functions that return arrays of more than one length.
     sliced: FxHashSet<FunctionId>,
+    /// The places of the parameters that are lent and then changed.
+    changed: FxHashSet<(FunctionId, usize)>,
+    /// The functions whose results no signature can tell.
+    inlined: FxHashSet<FunctionId>,
+    /// Whether an iterator is used in a way that no [`walks::Walk`] can be.
+    writes_iterators_out: bool,
 }
 
 impl Needs {
     fn count(&self) -> usize {
-        self.parts.len() + self.growing.len() + self.sliced.len()
+        let sets = [self.parts.len(), self.growing.len(), self.sliced.len(), self.changed.len(), self.inlined.len()];
+        sets.into_iter().sum::<usize>() + usize::from(self.writes_iterators_out)
     }
 }
 
@@ -136,14 +152,18 @@ struct Frame {
     locals: FxHashMap<LocalId, Value>,
     /// The locals that are stored to, or whose address is taken.
     changed: FxHashSet<LocalId>,
+    /// The same, and also those of which only an element is.
+    written: FxHashSet<LocalId>,
     mentions: FxHashMap<LocalId, usize>,
     /// Variables that the source assigns and never declares.
     undeclared: Vec<Var>,
     labels: FxHashMap<ir::Label, (Label, Sink)>,
+    /// The jump that a `goto` to each mark is.
+    marks: FxHashMap<ir::Label, Statement>,
     /// For an inlined function, where `return` goes.
     exit: Option<(Label, Sink)>,
-    /// Parameters that stand for the caller's variables, and are returned after the result.
-    returned: Vec<Var>,
+    /// Parameters that stand for the caller's variables.
+    lent: Vec<Var>,
     current: Vec<Value>,
     /// Where the ported function is in the module.
     index: usize,
@@ -172,16 +192,23 @@ struct Slot {
 
 impl Frame {
     fn new(id: FunctionId, function: &ir::Function, depth: usize) -> Frame {
-        fn root(place: &ir::Expr) -> Option<LocalId> {
+        fn root(place: &ir::Expr, enters_arrays: bool) -> Option<LocalId> {
             match &place.kind {
                 ExprKind::Local(local) => Some(*local),
-                ExprKind::Field { base, .. } => root(base).filter(|_| base.ty.is_aggregate()),
+                ExprKind::Field { base, .. } if base.ty.is_aggregate() => root(base, enters_arrays),
+                ExprKind::Index { base, .. } if base.ty.is_aggregate() && enters_arrays => root(base, true),
                 _ => None,
             }
         }
         let mut frame = Frame { function: Some(id), depth, ..Frame::default() };
         function.body.walk(&mut |expr| match &expr.kind {
-            ExprKind::Assign { place, .. } | ExprKind::AddressOf(place) => frame.changed.extend(root(place)),
+            ExprKind::Assign { place, .. } | ExprKind::AddressOf(place) => {
+                frame.changed.extend(root(place, false));
+                frame.written.extend(root(place, true));
+            }
+            ExprKind::Memory { op: ir::MemoryOp::Slice, operands, .. } => {
+                frame.written.extend(root(&operands[0], true))
+            }
             ExprKind::Local(local) => *frame.mentions.entry(*local).or_default() += 1,
             _ => {}
         });
@@ -203,8 +230,12 @@ impl<'a> Reducer<'a> {
         module
     }
 
+    fn function_id(&self) -> FunctionId {
+        self.frame.function.unwrap_or(self.loaded.entry.function)
+    }
+
     fn function(&self) -> &'a ir::Function {
-        &self.loaded.program[self.frame.function.unwrap_or(self.loaded.entry.function)]
+        &self.loaded.program[self.function_id()]
     }
 
     /// A library's locals have no names that a reader would know.
@@ -248,22 +279,21 @@ impl<'a> Reducer<'a> {
     }
 
     fn ty(&self, ty: &Type, span: Span) -> Result<Ty> {
-        let array = |element: &Type, length| match self.ty(element, span)? {
-            element @ (Ty::Int(_) | Ty::Bool) => Ok(Ty::Array(Box::new(element), length)),
-            _ => Err(cannot(span, "an array of anything but integers or booleans")),
-        };
+        if let Some(members) = self.members(ty) {
+            let members = members.into_iter().map(|(_, ty)| self.ty(ty, span)).collect::<Result<Vec<_>>>()?;
+            return Ok(Ty::Tuple(
+                members.iter().flat_map(Ty::members).filter(|ty| **ty != Ty::Unit).cloned().collect(),
+            ));
+        }
         match ty {
             Type::Unit => Ok(Ty::Unit),
             Type::Bool => Ok(Ty::Bool),
             Type::Int(int) => Ok(Ty::Int(int.named(""))),
             Type::Integer => Ok(Ty::Int(INTEGER)),
             Type::Float(ir::FloatType::F64) => Ok(Ty::Int(untyped::NUMBER)),
-            Type::Array(element, length) => array(element, Some(*length)),
+            Type::Array(element, length) => self.array_of(element, Some(*length), span),
             Type::Pointer(target) if matches!(**target, Type::Array(..)) => self.ty(target, span),
-            Type::Slice(element) | Type::Pointer(element) => array(element, None),
-            Type::Tuple(members) => {
-                members.iter().map(|member| self.ty(member, span)).collect::<Result<_>>().map(Ty::Tuple)
-            }
+            Type::Slice(element) | Type::Pointer(element) => self.array_of(element, None, span),
             Type::Object(class) if let ir::Form::Text(encoding) = self.loaded.program[*class].form => {
                 Ok(Ty::Array(Box::new(Ty::Int(encoding.unit())), None))
             }

@@ -7,7 +7,7 @@ use crate::failure::Result;
 use crate::ir::{
     self, ClassId, ExprKind, FloatOp, Form, FunctionId, GlobalId, IntOp, IntType, Kind, Rounding, Severity,
 };
-use crate::port::form::{Expr, INTEGER, Op, Overflow, Ty};
+use crate::port::form::{Expr, INTEGER, Overflow, Ty};
 use crate::port::walk::each_part_mut;
 use crate::port::{flow, idioms};
 use crate::source::Span;
@@ -50,7 +50,7 @@ impl Reducer<'_> {
             Value::Closure(..) => (Kind::Function, None),
             Value::View(view) => (Kind::Reference, self.classes.get(&view.array).copied()),
             Value::Object(class, _) | Value::Text(class, _) => (Kind::Reference, *class),
-            Value::Group(_) => (Kind::Reference, None),
+            Value::Group(_) | Value::Walk(_) => (Kind::Reference, None),
         };
         kind == own || class.is_some_and(|class| kind == Kind::Class(class))
     }
@@ -120,8 +120,7 @@ impl Reducer<'_> {
         let element = self.cell_type(class, cells.first().map(|cell| &cell.ty));
         let cells: Vec<Expr> =
             cells.into_iter().map(|cell| element.int().map_or(cell.clone(), |int| stored_as(cell, int))).collect();
-        let ty = Ty::Array(Box::new(element), Some(cells.len()));
-        self.new_array(Expr::new(Op::List, cells, ty), class).view(span)
+        self.list(cells, element, class).view(span)
     }
 
     /// The function that a global is defined as, once and for all.

@@ -1,6 +1,7 @@
 //! What an expression of the source comes to, and how that is kept in variables.
 
 use super::untyped::{is_number, stored_as, widest};
+use super::walks::Walk;
 use super::{Part, Reducer, Sink, Slot, cannot};
 use crate::failure::Result;
 use crate::ir::{self, ClassId, FunctionId, IntOp, Kind, LocalId, Type};
@@ -8,6 +9,7 @@ use crate::port::form::{Expr, INTEGER, Op, Overflow, Place, Statement, Ty, Var};
 use crate::port::range::Range;
 use crate::port::walk::disturbs;
 use crate::source::Span;
+use std::rc::Rc;
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
@@ -27,6 +29,8 @@ pub enum Value {
     Ratio(Vec<Expr>),
     /// With the variables that it shares. A recursive function shares only itself, and lists none.
     Closure(FunctionId, Vec<Value>),
+    /// An iterator, or a pointer to one.
+    Walk(Rc<Walk>),
 }
 
 /// An array, a slice of one, or a pointer into one.
@@ -36,16 +40,27 @@ pub struct View {
     pub offset: Expr,
     /// `None` is the array's own end.
     pub end: Option<Expr>,
+    /// For a table whose rows are references in the source: the length of a row, of a row of that, and so on.
+    pub rows: Vec<usize>,
 }
 
 impl Value {
     pub fn exprs(&mut self) -> Vec<&mut Expr> {
         match self {
-            Value::Nothing | Value::Missing(_) | Value::Text(..) | Value::Closure(..) => Vec::new(),
+            Value::Nothing | Value::Missing(_) | Value::Text(..) | Value::Closure(..) | Value::Walk(_) => Vec::new(),
             Value::Ratio(operands) => operands.iter_mut().collect(),
             Value::Scalar(expr) => vec![expr],
             Value::View(view) => [&mut view.offset].into_iter().chain(&mut view.end).collect(),
             Value::Group(members) | Value::Object(_, members) => members.iter_mut().flat_map(Value::exprs).collect(),
+        }
+    }
+
+    /// What is left when tuples are taken apart.
+    pub fn leaves(self) -> Vec<Value> {
+        match self {
+            Value::Nothing => Vec::new(),
+            Value::Group(members) | Value::Object(_, members) => members.into_iter().flat_map(Value::leaves).collect(),
+            leaf => vec![leaf],
         }
     }
 
@@ -70,7 +85,21 @@ impl From<View> for Value {
 
 impl Reducer<'_> {
     pub(super) fn whole(&self, array: Var) -> View {
-        View { array, offset: self.position(0), end: None }
+        View { array, offset: self.position(0), end: None, rows: Vec::new() }
+    }
+
+    pub(super) fn value_in(&self, variable: Var) -> Value {
+        if self.module[variable].ty.is_array() {
+            self.whole(variable).into()
+        } else {
+            Value::Scalar(self.module.read(variable))
+        }
+    }
+
+    /// Whether it is all of an array that has no name yet, and so nothing else refers to.
+    pub(super) fn is_new(&self, view: &View) -> bool {
+        let array = &self.module[view.array];
+        array.name.is_empty() && array.place == Place::Local && view.offset.is(0) && view.end.is_none()
     }
 
     pub(super) fn position(&self, value: usize) -> Expr {
@@ -135,12 +164,23 @@ impl Reducer<'_> {
     }
 
     pub(super) fn snapshot(&mut self, mut value: Value) -> Value {
-        for expr in value.exprs() {
-            if !self.is_fixed(expr) {
-                *expr = self.hold("", expr.clone());
-            }
-        }
+        value.exprs().into_iter().for_each(|expr| *expr = self.steady(expr));
         value
+    }
+
+    /// The value that it has now, whatever is stored later.
+    pub(super) fn steady(&mut self, expr: &Expr) -> Expr {
+        if self.is_fixed(expr) { expr.clone() } else { self.hold("", expr.clone()) }
+    }
+
+    /// A length that is constant stays so.
+    pub(super) fn steady_view(&mut self, view: View) -> View {
+        let (length, offset) = (self.length(&view), self.steady(&view.offset));
+        let end = view.end.as_ref().map(|end| match length.value() {
+            Some(_) => self.moved(IntOp::Add, offset.clone(), length),
+            None => self.steady(end),
+        });
+        View { offset, end, ..view }
     }
 
     fn is_fixed(&self, expr: &Expr) -> bool {
@@ -148,14 +188,14 @@ impl Reducer<'_> {
     }
 
     pub(super) fn blank(&mut self, ty: &Type, span: Span) -> Result<Value> {
-        let members: Vec<&Type> = match ty {
-            Type::Tuple(members) => members.iter().collect(),
-            Type::Struct(class) => self.loaded.program[*class].fields.iter().map(|field| &field.ty).collect(),
-            Type::Bool | Type::Int(_) | Type::Integer => return Ok(Value::Scalar(Expr::zero(&self.ty(ty, span)?))),
-            Type::Array(..) => return Ok(self.new_array(Expr::zero(&self.ty(ty, span)?), None)),
-            _ => return Ok(Value::Missing(Kind::Unset)),
-        };
-        members.into_iter().map(|member| self.blank(member, span)).collect::<Result<_>>().map(Value::Group)
+        Ok(match (ty, self.members(ty)) {
+            (_, Some(members)) => {
+                Value::Group(members.into_iter().map(|(_, ty)| self.blank(ty, span)).collect::<Result<_>>()?)
+            }
+            (Type::Bool | Type::Int(_) | Type::Integer, _) => Value::Scalar(Expr::zero(&self.ty(ty, span)?)),
+            (Type::Array(..), _) => self.new_array(Expr::zero(&self.ty(ty, span)?), None),
+            _ => Value::Missing(Kind::Unset),
+        })
     }
 
     pub(super) fn new_array(&mut self, mut value: Expr, class: Option<ClassId>) -> Value {
@@ -203,7 +243,11 @@ impl Reducer<'_> {
                 let view = self.array(value, span)?;
                 self.variables(local, name, ty, view.into(), span)?
             }
-            Value::Nothing | Value::Missing(_) | Value::Text(..) | Value::Closure(..) => value,
+            Value::Closure(function, _) if !name.is_empty() => {
+                self.names.entry(function).or_insert((name.into(), span));
+                value
+            }
+            Value::Nothing | Value::Missing(_) | Value::Text(..) | Value::Closure(..) | Value::Walk(_) => value,
             Value::Ratio(_) => self.snapshot(value),
             Value::Object(class, cells) => match self.variables(local, name, &Type::Any, Value::Group(cells), span)? {
                 Value::Group(cells) => Value::Object(class, cells),
@@ -222,38 +266,33 @@ impl Reducer<'_> {
                 Value::Scalar(self.hold(name, expr))
             }
             Value::View(mut view) => {
-                let is_new = self.module[view.array].name.is_empty() && self.module[view.array].place == Place::Local;
-                if ty.is_aggregate() && !is_new {
+                let array = &self.module[view.array];
+                let is_shared =
+                    array.place == Place::Global && !array.is_written && !self.frame.written.contains(&local);
+                if ty.is_aggregate() && !self.is_new(&view) && !is_shared {
                     *view = self.copy(&view, None, span)?.view(span)?;
                 }
-                if ty.is_aggregate() || is_new {
-                    self.module[view.array].name = name.to_owned();
+                let array = &mut self.module[view.array];
+                if array.name.is_empty() && array.place == Place::Local {
+                    array.name = name.to_owned();
                 }
-                if self.is_needed(local, Part::End) {
-                    view.end = Some(self.end(&view));
-                }
-                let needs_offset = self.is_needed(local, Part::Offset) || !self.is_fixed(&view.offset);
-                if needs_offset {
+                let [moves, shrinks] =
+                    [Part::Offset, Part::End].map(|part| !ty.is_aggregate() && self.is_needed(local, part));
+                let (end, length) = (self.end(&view), self.length(&view));
+                if moves || !self.is_fixed(&view.offset) {
                     view.offset = self.hold_position(&part("at"), view.offset.clone());
                 }
-                if let Some(end) =
-                    view.end.clone().filter(|end| self.is_needed(local, Part::End) || !self.is_fixed(end))
-                {
+                if !moves && !shrinks && view.end.is_some() && length.value().is_some() {
+                    view.end = Some(self.moved(IntOp::Add, view.offset.clone(), length));
+                } else if shrinks || view.end.is_some() && !self.is_fixed(&end) {
                     view.end = Some(self.hold_position(&part("end"), end));
                 }
                 Value::View(view)
             }
             Value::Group(members) => {
-                let member = |(index, member)| {
-                    let (suffix, ty) = match ty {
-                        Type::Struct(class)
-                            if let Some(field) = self.loaded.program[*class].fields.get::<usize>(index) =>
-                        {
-                            (field.name.to_string(), &field.ty)
-                        }
-                        Type::Tuple(types) if let Some(ty) = types.get::<usize>(index) => (index.to_string(), ty),
-                        _ => (index.to_string(), &Type::Any),
-                    };
+                let mut declared = self.members(ty).unwrap_or_default().into_iter();
+                let member = |(index, member): (usize, Value)| {
+                    let (suffix, ty) = declared.next().unwrap_or((index.to_string(), &Type::Any));
                     self.variables(local, &part(&suffix), ty, member, span)
                 };
                 Value::Group(members.into_iter().enumerate().map(member).collect::<Result<_>>()?)
@@ -269,21 +308,40 @@ impl Reducer<'_> {
 
     pub(super) fn is_needed(&self, local: LocalId, part: Part) -> bool {
         let is_in_group = matches!(self.function()[local].ty, Type::Struct(_) | Type::Tuple(_));
-        is_in_group && self.frame.changed.contains(&local)
-            || self.frame.function.is_some_and(|function| self.needs.parts.contains(&(function, local, part)))
+        is_in_group && self.frame.changed.contains(&local) || self.is_passed(local, part)
+    }
+
+    /// Whether a caller, or a store to the whole, has been seen to need it.
+    pub(super) fn is_passed(&self, local: LocalId, part: Part) -> bool {
+        self.frame.function.is_some_and(|function| self.needs.parts.contains(&(function, local, part)))
     }
 
     pub(super) fn copy(&mut self, view: &View, class: Option<ClassId>, span: Span) -> Result<Value> {
         let (array, length) = (self.module.read(view.array), self.length(view));
         let ty =
             Ty::Array(Box::new(array.ty.element().clone()), length.value().and_then(|length| length.try_into().ok()));
-        if !view.offset.is(0) || view.end.is_some() && self.module[view.array].place != Place::Parameter {
-            return Err(cannot(span, "a copy of part of an array"));
+        let class = class.or(self.classes.get(&view.array).copied());
+        let is_whole = view.end.is_none() || self.module[view.array].place == Place::Parameter && self.frame.index == 0;
+        if view.offset.is(0) && is_whole {
+            return Ok(self.new_array(Expr::new(Op::Copy, vec![array], ty), class));
         }
-        Ok(self.new_array(Expr::new(Op::Copy, vec![array], ty), class.or(self.classes.get(&view.array).copied())))
+        let copy = self.filled(Expr::zero(ty.element()), length.clone(), class).view(span)?;
+        self.copy_elements(&copy, view, length);
+        Ok(copy.into())
     }
 
     pub(super) fn assign(&mut self, place: Expr, value: Expr) {
+        // An element that has another type than its cells is read from them through a cast or a load.
+        match (&place.op, &place.operands[..]) {
+            (Op::Cast(_), [cell @ Expr { op: Op::Index | Op::Load(_), .. }]) => {
+                return self.assign(cell.clone(), stored_as(value, cell.int()));
+            }
+            (Op::Load(order), [Expr { op: Op::Var(array), .. }, offset]) => {
+                let view = View { offset: offset.clone(), ..self.whole(*array) };
+                return self.store_bytes(&view, value, place.int().bits / 8, *order);
+            }
+            _ => {}
+        }
         if !place.same(&value) {
             place.root().into_iter().for_each(|root| self.module[root].is_written = true);
             self.emit(Statement::Assign(place, value));
@@ -372,7 +430,7 @@ impl Reducer<'_> {
                 self.make_room(slot, place, value);
             }
             (Value::Nothing, Value::View(view)) => {
-                *place = View { array: view.array, offset: declare(&position), end: Some(declare(&position)) }.into()
+                *place = View { offset: declare(&position), end: Some(declare(&position)), ..(**view).clone() }.into()
             }
             (Value::Nothing, Value::Group(members)) => {
                 *place = Value::Group(vec![Value::Nothing; members.len()]);

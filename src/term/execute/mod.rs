@@ -122,8 +122,8 @@ impl<'g, 'b> Executor<'g, 'b> {
 
     fn arguments_afterwards(&mut self, path: &mut Path<'_>, count: usize) -> Flow<Vec<Symbolic>> {
         let export = |&value: &Value| match value {
-            Value::Reference(_) => self.export(&mut path.machine, value),
-            _ => Ok(Symbolic::Unit),
+            Value::Aggregate(_) => Ok(Symbolic::Unit),
+            _ => self.export(&mut path.machine, value),
         };
         path.held[..count].iter().map(export).collect()
     }

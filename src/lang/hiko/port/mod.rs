@@ -33,7 +33,14 @@ static NAMING: LazyLock<Naming> =
 
 impl Printer for Hiko {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::UpTo(2048), size: INDEX, has_slices: false, has_select: false, ..Machine::USUAL }
+        &Machine {
+            widths: Widths::UpTo(2048),
+            size: INDEX,
+            has_slices: false,
+            has_tuples: false,
+            has_select: false,
+            ..Machine::USUAL
+        }
     }
 
     fn naming(&self) -> &Naming {

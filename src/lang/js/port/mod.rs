@@ -215,7 +215,7 @@ impl<'a> Text<'a> {
 }
 
 impl Writer for Text<'_> {
-    const STYLE: &'static Style = &Style { indent: "  ", ..Style::C };
+    const STYLE: &'static Style = &Style { indent: "  ", reassign: Some("[{}] = "), ..Style::C };
 
     fn module(&self) -> &Module {
         self.module
@@ -277,7 +277,7 @@ impl Writer for Text<'_> {
     }
 
     fn result(&self, value: &Expr) -> String {
-        let members = if value.op == Op::Tuple { &value.operands[..] } else { std::slice::from_ref(value) };
+        let members = value.members();
         let members =
             list(members.iter().zip(&self.function.ranges).map(|(own, range)| self.value_for(own, &own.ty, range)));
         if value.op == Op::Tuple { format!("return [{members}]") } else { format!("return {members}") }
