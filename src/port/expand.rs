@@ -19,8 +19,7 @@ const OVERFLOW: &str = "integer overflow";
 pub fn expand(module: &mut Module, printer: &dyn Printer) -> bool {
     let (first_helper, mut has_changed) = (module.functions.len(), false);
     module.each_body(|module, body| {
-        let (mut expander, before) =
-            (Expander { module, printer, machine: printer.machine(), first_helper }, body.clone());
+        let (mut expander, before) = (Expander { first_helper, ..Expander::new(module, printer) }, body.clone());
         each_expr_mut(body, &mut |expr| expander.visit(expr));
         each_block_mut(body, &mut |block| expander.fill_by_loops(block));
         has_changed |= *body != before;
@@ -48,7 +47,11 @@ pub(super) fn trap_if(condition: Expr, message: &str) -> Statement {
     when(condition, Statement::Trap(message.to_owned()))
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    pub(super) fn new(module: &'a mut Module, printer: &'a dyn Printer) -> Expander<'a> {
+        Expander { first_helper: module.functions.len(), module, printer, machine: printer.machine() }
+    }
+
     fn visit(&mut self, expr: &mut Expr) {
         if matches!(expr.op, Op::Int(..) | Op::Cast(_) | Op::Load(_))
             && !self.printer.offers(expr)

@@ -1,6 +1,7 @@
 //! The small language that lies between a source and its port: plain statements, and expressions without effects.
 //!
-//! A pointer or slice is an array and an offset. A tuple exists only as a function's result.
+//! A pointer or slice is an array and an offset. A tuple is its members, and exists as one value only as a
+//! function's result. An array of arrays or tuples is one flat array.
 
 use super::range::Range;
 use crate::ir::{ByteOrder, IntOp, IntType, Relation};
@@ -27,6 +28,8 @@ pub struct Var(pub usize);
 pub struct Variable {
     /// Empty for a temporary, until names are given.
     pub name: String,
+    /// What to call a temporary that stays, if anything is known of it.
+    pub hint: &'static str,
     pub ty: Ty,
     /// All that an integer variable, or an element of an array, ever holds.
     pub range: Range,
@@ -154,6 +157,8 @@ pub enum Op {
     Load(ByteOrder),
     /// A severity of `Undefined` within the operation says that the fault cannot happen, or need not be kept.
     Int(IntOp, Overflow),
+    /// `(u64, u64)`: the upper half of their product. Only as the first value of a variable.
+    MulHigh,
     /// `(integer)`
     Cast(Overflow),
     Compare(Relation),
@@ -197,6 +202,7 @@ impl Module {
         let (name, range) = (name.to_owned(), Range::of_type(&ty));
         self.variables.push(Variable {
             name,
+            hint: "",
             ty,
             range,
             given: None,

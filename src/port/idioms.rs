@@ -28,6 +28,7 @@ fn simpler(expr: &Expr) -> Option<Expr> {
             let Op::Literal(value, radix) = &b.op else { return None };
             Some(Expr::apply(Sub, *overflow, vec![a.clone(), Expr::literal(-value, *radix, expr.int())], expr.int()))
         }
+        (Op::Int(Sub, Overflow::Never), [whole, part]) if let Some(rest) = remainder(whole, part) => keeps(&rest),
         (Op::Int(Rem(Rounding::Down, _), _), [a, b])
             if expr.int() == INTEGER
                 && !a.range.fits(IntType::I64)
@@ -67,6 +68,15 @@ fn simpler(expr: &Expr) -> Option<Expr> {
         (Op::Compare(relation), [a, b]) => comparison(*relation, a, b),
         _ => None,
     }
+}
+
+/// `n % k`, if `part` is `n / k * k`.
+fn remainder(whole: &Expr, part: &Expr) -> Option<Expr> {
+    let (Op::Int(IntOp::Mul, Overflow::Never), [quotient, size]) = (&part.op, &part.operands[..]) else { return None };
+    let Op::Int(IntOp::Div(rounding, severity), Overflow::Never) = quotient.op else { return None };
+    (quotient.operands[0].same(whole) && quotient.operands[1].same(size)).then(|| {
+        Expr::apply(IntOp::Rem(rounding, severity), Overflow::Never, quotient.operands.clone(), quotient.int())
+    })
 }
 
 fn power_of_two(expr: &Expr) -> Option<u32> {

@@ -62,7 +62,12 @@ fn return_through_parameters(module: &mut Module, machine: &Machine) -> Result<(
             let Ty::Array(element, Some(length)) = array else {
                 return Err(cannot(Span::NONE, "to this language a result whose length is not constant"));
             };
-            buffers.push((module.declare("out", Ty::Array(element.clone(), None), Place::Parameter), *length));
+            let name = if module.variables.iter().any(|own| own.name == "out" && own.place == Place::Local) {
+                "result"
+            } else {
+                "out"
+            };
+            buffers.push((module.declare(name, Ty::Array(element.clone(), None), Place::Parameter), *length));
         }
         let mut rewrite = |statement: Statement| match statement {
             Statement::Let(array, Some(call @ Expr { op: Op::Call(_), ty: Ty::Array(..), .. })) => {

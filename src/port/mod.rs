@@ -2,7 +2,7 @@
 //!
 //! 1. `reduce` brings the IR down to the `form`, a small language that every target can write.
 //! 2. `jumps` and `tidy` make it read well, and `flow` finds the range of every value.
-//! 3. `agree`, `expand` and `carry` fit it to the target's types and operations.
+//! 3. `agree`, `halves`, `expand` and `carry` fit it to the target's types and operations.
 //! 4. A [`Printer`] writes it, and its text is read back and compared with the source. Nothing else is trusted.
 
 mod agree;
@@ -16,9 +16,11 @@ mod expand;
 pub mod fixed;
 mod flow;
 pub mod form;
+mod halves;
 mod idioms;
 mod jumps;
 mod lengths;
+mod loads;
 pub mod names;
 mod notes;
 pub mod range;
@@ -137,7 +139,13 @@ fn fit(module: &mut Module, printer: &dyn Printer) -> Result<bool> {
     cells::narrow(module, machine);
     cells::narrow_tables(module);
     (0..2).for_each(|_| settle(module));
-    agree::agree(module, machine);
+    match halves::split(module, printer) {
+        Some(split) => {
+            *module = split;
+            settle(module);
+        }
+        None => agree::agree(module, machine),
+    }
     idioms::find_rotations(module, printer);
     // A helper learns the ranges of its arguments before it is given helpers of its own.
     while expand::expand(module, printer) {

@@ -69,6 +69,7 @@ impl Naming {
     fn name(&self, module: &mut Module, variable: Var, taken: &mut Taken) {
         let variable = &mut module[variable];
         let fallback = match variable.ty {
+            _ if !variable.hint.is_empty() => variable.hint,
             Ty::Array(..) => "values",
             Ty::Bool => "holds",
             _ => "value",

@@ -47,9 +47,9 @@ impl Notes {
             .map(|(limit, all)| format!("{} to {limit}", prose(all.iter().copied().map(name)).unwrap_or_default()));
         let entry = &module.functions[module.entry];
         let rows = entry.parameters.iter().filter_map(|&own| Some((own, module[own].row?)));
-        let rows = rows.map(|(own, row)| format!("{} has {row} values to each", module[own].name));
+        let rows = rows.map(|(own, row)| format!("{} with {row} values to a row", module[own].name));
         let notes = [
-            prose(rows).map(|all| format!("The elements of an array follow one another: {all}.")),
+            prose(rows).map(|all| format!("Flat, row after row: {all}.")),
             unsigned.map(|all| format!("Unsigned, in the bits of signed types: {all}.")),
             prose(
                 (0..module.variables.len())

@@ -140,6 +140,7 @@ pub fn is_basic(expr: &Expr) -> bool {
     use IntOp::*;
     match expr.op {
         Op::Load(_)
+        | Op::MulHigh
         | Op::Int(_, Overflow::Trap | Overflow::Saturate)
         | Op::Cast(Overflow::Trap | Overflow::Saturate) => false,
         Op::Int(Add | Sub | Mul | And | Or | Xor | Not | Neg | Shl(IN_RANGE) | Shr(IN_RANGE), _) => true,

@@ -6,7 +6,7 @@ use super::target::Machine;
 use super::walk::{
     any_statement, assigns, disturbs, each_block_mut, each_expr_mut, last, leaves, mentions, substitute,
 };
-use super::{idioms, threads, usage};
+use super::{idioms, loads, threads, usage};
 use crate::ir::IntOp;
 
 /// Each round settles one more link in a chain of temporaries that crosses blocks.
@@ -68,6 +68,7 @@ impl Tidier<'_> {
                 || self.mask_at_once(block, at)
                 || self.name_counter(block, at)
                 || self.name_results(block, at)
+                || loads::load_in_place(self.module, block, at)
                 || threads::thread(self.module, block, at);
             if leaves(&block[..block.len().min(at + 1)]) {
                 block.truncate(at + 1);
@@ -190,19 +191,27 @@ impl Tidier<'_> {
         substitute(block, named, &self.module.read(original));
     }
 
-    /// Drops a nameless copy of an array if neither changes.
-    fn share(&self, block: &mut Block, at: usize) -> bool {
+    /// Drops a copy of an array that the source does not name, or that stands for a parameter, unless that shows.
+    fn share(&mut self, block: &mut Block, at: usize) -> bool {
         let Statement::Let(copy, Some(Expr { op: Op::Copy, operands, .. })) = block[at].clone() else { return false };
         let (later, read) = (&block[at + 1..], self.module.read(copy));
         let is_returned = any_statement(
             later,
             |own| matches!(own, Statement::Return(Some(value)) if value.members().iter().any(|member| member.op == read.op)),
         );
-        if !self.module[copy].name.is_empty()
-            || is_returned
-            || [&read, &operands[0]].iter().any(|array| disturbs(self.module, later, array))
-        {
+        let is_moved = operands[0].variable().is_some_and(|own| {
+            block[..at].iter().any(|earlier| earlier.declared() == [own])
+                && mentions(later, own) == 0
+                && self.module[own].ty == read.ty
+        });
+        let name = self.module[copy].name.clone();
+        let parameter = operands[0].variable().filter(|&own| self.module[own].name == format!("{name}{JOINT}in"));
+        let differs = is_returned || [&read, &operands[0]].iter().any(|array| disturbs(self.module, later, array));
+        if !name.is_empty() && parameter.is_none() || differs && !is_moved {
             return false;
+        }
+        if let Some(parameter) = parameter {
+            self.module[parameter].name = name;
         }
         block.remove(at);
         substitute(&mut block[at..], copy, &operands[0]);
@@ -428,7 +437,8 @@ impl Tidier<'_> {
             return false;
         }
         self.module[old].range = declared.range.join(&self.module[old].range);
-        block[at] = Statement::Assign(self.module.read(old), value);
+        let store = (value.op != Op::Var(old)).then(|| Statement::Assign(self.module.read(old), value));
+        block.splice(at..=at, store);
         substitute(&mut block[at..], new, &self.module.read(old));
         true
     }

@@ -107,19 +107,21 @@ pub fn assigns(block: &[Statement], variable: Var) -> bool {
     any_statement(block, |statement| matches!(statement, Statement::Assign(place, _) if place.root() == Some(variable)))
 }
 
-/// Whether the statements store to an array, or pass it on.
-fn is_exposed(block: &[Statement], array: Var) -> bool {
+fn is_passed(block: &[Statement], array: Var) -> bool {
     let mut is_passed = false;
     each_expr(block, &mut |expr| {
         is_passed |= matches!(expr.op, Op::Call(_)) && expr.operands.iter().any(|own| own.op == Op::Var(array))
     });
-    is_passed || assigns(block, array)
+    is_passed
 }
 
 /// Whether running the statements might change the expression's value.
 pub fn disturbs(module: &Module, block: &[Statement], expr: &Expr) -> bool {
     use super::form::Place;
-    let is_shared = |variable: Var| module[variable].ty.is_array() || module[variable].place == Place::Global;
+    let is_shared = |variable: Var| match module[variable].place {
+        Place::Parameter => module[variable].ty.is_array(),
+        place => place == Place::Global,
+    };
     let mut changes_shared = false;
     each_expr(block, &mut |part| {
         changes_shared |= matches!(part.op, Op::Call(callee) if module.functions[callee].has_effects)
@@ -133,7 +135,7 @@ pub fn disturbs(module: &Module, block: &[Statement], expr: &Expr) -> bool {
     }
     reads(module, expr, &|part| match part.op {
         Op::Var(variable) if module[variable].place == Place::Local && part.ty.is_array() => {
-            changes_shared && is_exposed(block, variable)
+            assigns(block, variable) || changes_shared && is_passed(block, variable)
         }
         Op::Var(variable) if is_shared(variable) => changes_shared && !module.is_constant(part),
         Op::Var(variable) => assigns(block, variable),

@@ -6,13 +6,15 @@ use std::path::Path;
 use std::process::Command;
 
 /// Each sample's name, and the arguments that port it.
-const SAMPLES: [(&str, &[&str]); 6] = [
+const SAMPLES: [(&str, &[&str]); 8] = [
     ("murmur3", &["examples/murmur3.c:murmur3_32", "--len", "0..=9"]),
     ("checksum", &["tests/port/sources/checksum.c:checksum", "--len", "0..=5"]),
     ("bucket", &["tests/port/sources/bucket.rs:bucket"]),
     ("filter", &["tests/port/sources/Filter.java:smooth", "--len", "0..=8"]),
     ("clock", &["tests/port/sources/clock.py:clock", "--range", "seconds=i32"]),
     ("tick", &["tests/port/sources/tick.v3:tick"]),
+    ("generator", &["tests/port/sources/generator.c:next"]),
+    ("turn", &["tests/port/sources/turn.rs"]),
 ];
 
 fn port(source: &[&str], flags: &[&str]) -> Output {
@@ -136,10 +138,80 @@ fn vectors_and_c_strings_are_arrays() {
         ("f.c", "void f(char *s) { for (; *s; s++) if (*s < 0) *s ^= 1; }"),
         ("f.c", "unsigned f(const char *s) { unsigned h = 0; while (*s) h = h * 31 + *s++; return h; }"),
     ];
-    for ((name, source), language) in sources.iter().flat_map(|own| ["go", "java", "python"].map(|to| (own, to))) {
-        let output = port_text(name, source, &["--to", language, "--len", "0..=3", "--timeout", "60"]);
+    all_proved(&sources, &["go", "java", "python"], &["--len", "0..=3"]);
+}
+
+/// Asserts that the function `f` of each source is ported and proved, and gives the ports.
+fn all_proved(sources: &[(&str, &str)], languages: &[&str], flags: &[&str]) -> Vec<String> {
+    let port = |(name, source): &(&str, &str), language: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join(name), source).unwrap();
+        let entry = format!("{}:f", folder.path().join(name).display());
+        let output = port(&[&entry, "--to", language, "--timeout", "60"], flags);
         assert_eq!(output.status, 0, "{source} to {language}: {}", output.stderr);
+        output.stdout
+    };
+    sources.iter().flat_map(|source| languages.iter().map(move |language| port(source, language))).collect()
+}
+
+#[test]
+fn tuples_and_rows_are_taken_apart() {
+    let sources = [
+        ("f.rs", "fn f(s: (u64, u64)) -> (u64, (u64, u64)) { let (a, b) = s; (a ^ b, (b, a.rotate_left(7))) }"),
+        ("f.rs", "fn f(pairs: &[(u8, u16)]) -> u16 { pairs.iter().fold(0, |x, &(a, b)| x ^ (b >> (a & 7))) }"),
+        ("f.v3", "def f(p: (u5, i11), k: u3) -> (i11, u5) { return (p.1 + p.0, p.0 << k); }"),
+        ("f.c", "void f(unsigned char m[2][2]) { unsigned char t = m[0][1]; m[0][1] = m[1][0]; m[1][0] = t; }"),
+        (
+            "f.go",
+            "package p\ntype code struct { bits uint8; base uint16 }\nvar codes = [2]code{{0, 3}, {2, 11}}\n\
+             func f(i uint8) uint16 { c := codes[i&1]; return c.base << c.bits }",
+        ),
+    ];
+    all_proved(&sources, &["c", "go", "java", "python", "virgil"], &["--len", "0..=2"]);
+}
+
+#[test]
+fn iterators_become_plain_loops() {
+    let sources = [
+        ("f.rs", "fn f(a: &[u8]) -> u8 { a.iter().zip(a.iter().rev()).map(|(x, y)| x & y).fold(0, |s, x| s ^ x) }"),
+        ("f.rs", "fn f(a: &[u8]) -> u8 { let mut s = 0; for w in a.windows(2).skip(1) { s ^= w[0] & w[1]; } s }"),
+        ("f.py", "def f(a: bytes):\n    return sum(i ^ b for i, b in enumerate(a)) & 0xFF"),
+    ];
+    for port in all_proved(&sources, &["c", "java"], &["--len", "0..=4"]) {
+        assert!(port.matches("for (").count() == 1 && !port.contains("while"), "{port}");
     }
+}
+
+#[test]
+fn a_goto_becomes_a_branch() {
+    let source = "int f(unsigned x) { if (x & 1) goto odd; x >>= 1; if (x > 9) goto odd; return x; odd: return -1; }";
+    all_proved(&[("f.c", source)], &["rust", "java", "python"], &[]);
+}
+
+#[test]
+fn bytes_are_read_where_they_are() {
+    let sources = [
+        ("f.rs", "fn f(d: &[u8]) -> u32 { u32::from_le_bytes(d[1..5].try_into().unwrap()) }"),
+        ("f.rs", "fn f(d: &[u8]) -> u32 { u32::from_le_bytes([d[1], d[2], d[3], d[4]]) }"),
+    ];
+    for port in all_proved(&sources, &["go"], &["--len", "0..=6"]) {
+        assert!(port.contains("return binary.LittleEndian.Uint32(d[1:])"), "{port}");
+    }
+}
+
+#[test]
+fn an_integer_of_128_bits_is_kept_in_two_halves() {
+    let sources = [
+        ("f.rs", "fn f(x: u64, n: u64) -> u64 { ((x as u128 * n as u128) >> 64) as u64 }"),
+        ("f.rs", "fn f(a: i64, b: i64) -> i64 { ((a as i128 * b as i128) >> 32) as i64 }"),
+        ("f.rs", "fn f(a: u64, b: u64) -> (u64, bool) { let s = a as u128 + b as u128; (s as u64, s >> 64 != 0) }"),
+        (
+            "f.rs",
+            "fn f(a: i64, b: u64) -> i8 { let d = -(a as i128); if d < b as i128 { 1 } else { (d >> 99) as i8 } }",
+        ),
+        ("f.rs", "fn g(x: u128) -> u128 { !x << 70 ^ x << 3 }\nfn f(a: u64) -> u64 { (g(a as u128) >> 61) as u64 }"),
+    ];
+    all_proved(&sources, &["go", "java", "virgil", "wa"], &[]);
 }
 
 #[test]

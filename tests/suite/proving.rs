@@ -337,3 +337,43 @@ fn a_solver_that_fails_or_lies_proves_nothing() {
     assert_eq!(status("sh -c 'echo sat'"), Some(3));
     assert_eq!(status("sh -c 'exec sleep 60'"), Some(3));
 }
+
+#[test]
+fn a_tuple_is_spread_over_the_other_sides_parameters() {
+    let pair = ("rust", "fn f(s: (u8, u8)) -> u8 { s.0 | s.1 }");
+    assert_diff(pair, ("c", "uint8_t f(uint8_t a, uint8_t b) { return b | a; }"), |_| {}, "equivalent");
+    let sum = ("c", "uint8_t f(uint8_t a, uint8_t b) { return a + b; }");
+    assert_diff(pair, sum, |_| {}, "s = (1, 1): 1 against 2");
+}
+
+#[test]
+fn a_range_can_name_one_member() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f.rs");
+    std::fs::write(&path, "fn f(s: (u8, u8)) -> u8 { s.0 / s.1 }").unwrap();
+    let status = |range| bitexact(&["check", path.to_str().unwrap(), "--range", range]).status;
+    assert_eq!(["s.1=1..=9", "s.0=1..=9", "s.2=1..=9"].map(status), [0, 1, 2]);
+}
+
+#[test]
+fn several_results_count_beside_a_buffer() {
+    let left = ("rust", "fn f(d: &mut [u8], x: u8) -> (u8, u8) { d.fill(x); (x, x) }");
+    let right =
+        ("go", "package p\nfunc f(d []byte, x byte) (byte, byte) { for i := range d { d[i] = x }; return x, 0 }");
+    assert_eq!(diff(left, right, |_| {}).unwrap().verdict, Verdict::Refuted);
+}
+
+#[test]
+fn each_cell_of_a_c_matrix_is_an_input() {
+    let [left, right] = ["m[1][0]", "m[0][1]"].map(|cell| format!("uint8_t f(uint8_t m[2][2]) {{ return {cell}; }}"));
+    let two_rows = |query: &mut Query| query.lengths = Some(2..=2);
+    assert_eq!(diff(("c", &left), ("c", &right), two_rows).unwrap().verdict, Verdict::Refuted);
+    assert_diff(("c", &left), ("c", "uint8_t f(uint8_t m[2][2]) { return *m[1]; }"), two_rows, "equivalent");
+}
+
+#[test]
+fn pythons_sum_of_a_generator_adds_as_it_goes() {
+    let sum = ("python", "def f(data: bytes):\n    return sum(b for b in data if b & 1)");
+    let plain = ("rust", "fn f(d: &[u8]) -> u64 { d.iter().map(|&b| (b * (b & 1)) as u64).sum() }");
+    assert_diff(sum, plain, |query| query.lengths = Some(0..=2), "equivalent");
+}

@@ -85,6 +85,7 @@ impl Printer for Go {
         let is_real = |ty: IntType| [8, 16, 32, 64].contains(&ty.bits);
         match expr.op {
             Op::Fill => expr.operands[0].same(&Expr::zero(expr.ty.element())),
+            Op::MulHigh => true,
             _ if is_basic(expr) => true,
             Op::Load(_) => is_real(expr.int()) && *expr.operands[0].ty.element() == Ty::Int(IntType::U8),
             Op::Int(op, Overflow::Never | Overflow::Wrap) if is_real(expr.operands[0].int()) => {
@@ -263,7 +264,14 @@ impl<'a> Text<'a> {
                 self.imports.borrow_mut().insert("encoding/binary");
                 let (order, from) =
                     (if *order == ByteOrder::Little { "Little" } else { "Big" }, self.at(&operands[1], depth + 1));
-                format!("binary.{order}Endian.Uint{}({}[{from}:])", expr.int().bits, self.at(&operands[0], 1))
+                let from = if operands[1].is(0) { String::new() } else { from };
+                let is_whole = from.is_empty() && !self.spelling.is_array(&operands[0].ty);
+                let part = if is_whole { String::new() } else { format!("[{from}:]") };
+                format!("binary.{order}Endian.Uint{}({}{part})", expr.int().bits, self.at(&operands[0], 1))
+            }
+            Op::MulHigh => {
+                self.imports.borrow_mut().insert("math/bits");
+                self.call("bits.Mul64", operands, depth)
             }
             Op::Not => prefixed("!"),
             Op::Int(IntOp::Neg, _) => prefixed("-"),
@@ -364,6 +372,7 @@ impl Writer for Text<'_> {
 
     fn declaration(&self, variable: Var, value: Option<&Expr>) -> String {
         match value {
+            Some(value) if value.op == Op::MulHigh => format!("{}, _ := {}", self.name(variable), self.expr(value)),
             Some(value) => format!("{} := {}", self.name(variable), self.typed(value, 1)),
             None => {
                 let (name, ty) = (self.name(variable), self.spelling.spell(&self.module[variable].ty));

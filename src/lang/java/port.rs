@@ -3,7 +3,7 @@
 use crate::failure::Result;
 use crate::ir::{Count, IntOp, IntType, Rounding};
 use crate::port::Printer;
-use crate::port::build::takes_count;
+use crate::port::build::{keeps_low_bits, takes_count};
 use crate::port::cases::{Case, Tester};
 use crate::port::code::{Code, Numerals, list, member, symbol};
 use crate::port::form::{Expr, Function, Module, Op, Overflow, Radix, Ty, Var};
@@ -178,6 +178,36 @@ fn unwidened(expr: &Expr) -> Option<&Expr> {
     expr.operands.first().filter(|inner| is_cast && inner.int().bits < expr.int().bits && is_plain(inner))
 }
 
+/// The byte or short that a cast extends with zeros, if it has at least this many bits.
+fn zero_extended(expr: &Expr, bits: u32) -> Option<&Expr> {
+    let is_cast = matches!(expr.op, Op::Cast(_)) && expr.int().bits == 32;
+    let is_stored = |inner: &Expr| matches!(inner.op, Op::Var(_) | Op::Index | Op::Call(_));
+    expr.operands.first().filter(|inner| is_cast && is_stored(inner) && (bits..32).contains(&inner.int().bits))
+}
+
+/// An expression with the same low bits, whose bytes and shorts are not masked.
+fn unmasked(expr: &Expr, bits: u32) -> Expr {
+    let operands = match expr.op {
+        _ if let Some(inner) = zero_extended(expr, bits) => {
+            vec![Expr { ty: Ty::Int(IntType::signed(inner.int().bits)), ..inner.clone() }]
+        }
+        Op::Cast(Overflow::Never | Overflow::Wrap) | Op::Int(IntOp::And, _)
+            if let inner = expr.bits_of(bits)
+                && inner.ty == expr.ty
+                && inner != expr =>
+        {
+            return unmasked(inner, bits);
+        }
+        Op::Int(op, _) if keeps_low_bits(op) => {
+            let operand =
+                |(index, own)| if takes_count(op) && index == 1 { Expr::clone(own) } else { unmasked(own, bits) };
+            expr.operands.iter().enumerate().map(operand).collect()
+        }
+        _ => return expr.clone(),
+    };
+    Expr { operands, ..expr.clone() }
+}
+
 struct Text<'a> {
     module: &'a Module,
 }
@@ -252,6 +282,13 @@ impl Text<'_> {
                 }
             },
             Op::Cast(_) => self.cast(&operands[0], expr.int()),
+            Op::Compare(relation)
+                if relation.is_equality()
+                    && let [Some(a), Some(b)] = [0, 1].map(|side| zero_extended(&operands[side], 8))
+                    && a.ty == b.ty =>
+            {
+                self.expr(a).infix(relation.symbol(), self.expr(b))
+            }
             Op::Compare(relation) => {
                 let [a, b] = self.operands(&operands[0], &operands[1]);
                 match relation.is_equality() || operands.iter().all(is_plain) {
@@ -294,7 +331,7 @@ impl Text<'_> {
         let cast = |code: Code| code.prefixed(&format!("({}) ", primitive(to)));
         match (from.bits, to.bits) {
             (from, to) if from == to => code,
-            (from, to) if from > to => cast(code),
+            (from, to) if from > to => cast(self.written(&unmasked(value, to), true)),
             (_, 64) if is_plain(value) => cast(code),
             (_, 32) if is_plain(value) => code,
             _ if is_plain(value) => cast(code),

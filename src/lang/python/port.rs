@@ -87,11 +87,12 @@ struct Text<'a> {
 impl Text<'_> {
     fn function(&self, page: &mut Page, function: &Function) {
         let parameter = |&own: &Var| format!("{}: {}", self.name(own), self.ty_of(own));
-        let result = match &function.result {
-            Ty::Tuple(members) => format!("tuple[{}]", list(members.iter().map(annotation))),
-            Ty::Array(..) if is_bytes(&function.result, &function.ranges[0]) => "bytearray".to_owned(),
-            ty => annotation(ty),
+        let member = |(index, ty): (usize, &Ty)| match function.ranges.get(index) {
+            Some(range) if is_bytes(ty, range) => "bytearray".to_owned(),
+            _ => annotation(ty),
         };
+        let members = list(function.result.members().iter().enumerate().map(member));
+        let result = if matches!(function.result, Ty::Tuple(_)) { format!("tuple[{members}]") } else { members };
         page.gap(2);
         page.nest(
             format!("def {}({}) -> {result}:", function.name, list(function.parameters.iter().map(parameter))),
@@ -269,6 +270,12 @@ impl Tester for Text<'_> {
 
     fn keep(&self, name: &str, value: Code, _ty: &Ty) -> String {
         format!("{name} = {value}")
+    }
+
+    /// A `bytearray` equals no list.
+    fn members(&self, tuple: &str) -> Option<impl Fn(usize) -> Code> {
+        let has_array = self.module.functions[self.module.entry].result.members().iter().any(Ty::is_array);
+        has_array.then_some(move |index| Code::atom(format!("{tuple}[{index}]")))
     }
 
     fn check(&self, got: Code, wanted: &Expr) -> String {

@@ -181,7 +181,10 @@ impl Reducer<'_> {
             Err(_) => callee.result == Type::Any,
         };
         let has_name = self.names.contains_key(&id) || !matches!(&*callee.name, "closure" | "lambda");
+        // What is too wide for the target may still be split, but only within one function.
+        let is_too_wide = |ty: &Type| ty.as_int().is_some_and(|int| self.machine.carrier(int).is_none());
         !callee.span.is_none()
+            && !callee.parameters().iter().map(|own| &own.ty).chain([&callee.result]).any(is_too_wide)
             && has_name
             && !self.needs.inlined.contains(&id)
             && is_returned

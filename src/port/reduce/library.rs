@@ -72,6 +72,16 @@ impl Reducer<'_> {
 
             // Python
             ("builtins_ord", [Scalar(_)]) | ("loop_items", [Value::View(_)]) => arguments[0].clone(),
+            ("builtins_bytes" | "builtins_bytearray", [source]) => {
+                let class = self.class_named(name.trim_start_matches("builtins_"));
+                match source {
+                    Scalar(length) => self.filled(Expr::number(0, IntType::U8), length.clone(), class),
+                    Value::View(view) if *self.module[view.array].ty.element() == Ty::Int(IntType::U8) => {
+                        self.copy(view, class, span)?
+                    }
+                    _ => return Ok(None),
+                }
+            }
             ("power", [Scalar(base), Scalar(exponent)]) if widest(&exponent.ty) == Ty::Int(INTEGER) => {
                 Scalar(Expr::apply(IntOp::Pow, Overflow::Never, vec![base.clone(), exponent.clone()], INTEGER))
             }

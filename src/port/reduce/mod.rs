@@ -238,9 +238,11 @@ impl<'a> Reducer<'a> {
         &self.loaded.program[self.function_id()]
     }
 
-    /// A library's locals have no names that a reader would know.
+    /// A library's locals have no names that a reader would know, and nor has a parameter that is a pattern.
     fn name_of(&self, local: LocalId) -> &'a str {
-        if self.function().span.is_none() { "" } else { &self.function()[local].name }
+        let name = &*self.function()[local].name;
+        let is_pattern = name.strip_prefix("argument").is_some_and(|place| place.parse() == Ok(local.0 + 1));
+        if self.function().span.is_none() || is_pattern { "" } else { name }
     }
 
     fn emit(&mut self, statement: Statement) {
@@ -273,9 +275,11 @@ impl<'a> Reducer<'a> {
     }
 
     fn tuple_class(&self) -> Option<ClassId> {
-        let classes = &self.loaded.program.classes;
-        let named = |name: &str| classes.iter().position(|class| &*class.name == name);
-        named("tuple").or(named("Array")).map(|index| ClassId(index as u32))
+        self.class_named("tuple").or(self.class_named("Array"))
+    }
+
+    fn class_named(&self, name: &str) -> Option<ClassId> {
+        self.loaded.program.classes.iter().position(|class| &*class.name == name).map(|index| ClassId(index as u32))
     }
 
     fn ty(&self, ty: &Type, span: Span) -> Result<Ty> {

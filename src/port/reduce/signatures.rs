@@ -92,6 +92,12 @@ impl Reducer<'_> {
             _ => self.spread(local, name, ty, false)?,
         };
         if let Value::View(view) = &value {
+            // Only the entry tells C's pointer to rows from a pointer to one array.
+            if let Some(parameter) =
+                self.loaded.entry.parameters.get(local.0 as usize).filter(|_| self.frame.index == 0)
+            {
+                self.module[view.array].row = self.row_length(&parameter.ty).or(self.module[view.array].row);
+            }
             self.terminated.extend((*passing == Passing::Terminated).then_some(view.array));
             if let Passing::As(_, Some(class)) = passing {
                 self.classes.insert(view.array, *class);

@@ -302,6 +302,7 @@ impl Reducer<'_> {
 
     fn hold_position(&mut self, name: &str, value: Expr) -> Expr {
         let variable = self.module.declare(name, Ty::Int(self.machine.position()), Place::Local);
+        self.module[variable].hint = "at";
         self.emit(Statement::Let(variable, Some(value)));
         self.module.read(variable)
     }
