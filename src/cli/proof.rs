@@ -22,7 +22,7 @@ use crate::verify::{Alphabet, Coverage, Progress, Query, Remark, Subject, Verdic
 
 #[derive(Args)]
 pub struct Proof {
-    /// Limit a parameter, or an array's elements; also NAME=u32, and NAME[]=… to make an untyped one an array
+    /// Limit a parameter, or an array's elements; also NAME=u32, NAME.0=… for a member, and NAME[]=… to make an untyped one an array
     #[arg(long = "range", value_name = "NAME=LO..=HI", help_heading = "Inputs")]
     ranges: Vec<String>,
     /// Lengths of arrays and text [default: 0..=16, and longer ones are tried]

@@ -65,7 +65,12 @@ pub(super) fn pairs<A: Arithmetic>(
     let mut pairs: Vec<_> = (0..observations[0].results.len())
         .map(|call| Pair { part: Part::Result(call), values: results(call) })
         .collect();
-    let mut is_in_place = false;
+    // Not `None` or null in place of a result.
+    let gives_nothing = |side: usize| {
+        matches!(sides[side].result_type(), Type::Unit | Type::Any)
+            && observations[side].results.iter().all(|result| matches!(result, Tree::Nothing))
+    };
+    let mut in_place = None;
     if let Some(Pair { values, .. }) = pairs.last_mut() {
         for side in 0..2 {
             let buffers = references(sides[side]).filter(|&(feed, ..)| feed == Feed::Buffer);
@@ -75,14 +80,15 @@ pub(super) fn pairs<A: Arithmetic>(
             match (&values[side], &values[1 - side], first_array) {
                 _ if !buffers.is_empty() => join_buffers(math, values, side, buffers),
                 // One side changes an array where the other returns a new one.
-                (Seen::Nothing, Seen::Sequence(_), Some((_, index, ty))) => {
-                    (values[side], is_in_place) = (argument(side, (index, ty)), true)
+                (Seen::Nothing, other, Some((feed, index, ty))) if gives_nothing(side) && is_list_or_tuple(other) => {
+                    (values[side], in_place) = (argument(side, (index, ty)), Some(feed));
+                    follow_pointer(values, side, ty);
                 }
                 _ => {}
             }
         }
     }
-    for (feed, left, left_type) in references(sides[0]).filter(|_| !is_in_place) {
+    for (feed, left, left_type) in references(sides[0]).filter(|own| Some(own.0) != in_place) {
         if let Feed::Variable(variable) = feed
             && let Some((_, right, right_type)) = references(sides[1]).find(|other| other.0 == feed)
             && (observations[0].is_changed[left] || observations[1].is_changed[right])
@@ -91,6 +97,8 @@ pub(super) fn pairs<A: Arithmetic>(
                 .all(|tree| matches!(tree, Tree::List(_) | Tree::Tuple(_)))
         {
             let mut values = [argument(0, (left, left_type)), argument(1, (right, right_type))];
+            follow_pointer(&mut values, 0, left_type);
+            follow_pointer(&mut values, 1, right_type);
             let is_terminated = [(0, left), (1, right)].map(|(side, index)| {
                 sides[side].parameters().nth(index).is_some_and(|own| own.0.role == Role::Terminated)
             });
@@ -121,6 +129,20 @@ fn leaves_afterwards<V: Clone>(sides: [&Side; 2], observations: [&Observation<V>
 fn references(side: &Side) -> impl Iterator<Item = (Feed, usize, &Type)> {
     let all = side.parameters().enumerate().map(|(index, (parameter, feed))| (feed, index, &parameter.ty));
     all.filter(|(_, _, ty)| matches!(ty, Type::Slice(_) | Type::Pointer(_) | Type::Object(_) | Type::Any))
+}
+
+/// A pointer to one array or struct is seen as a list of that one, which the other side may have without a pointer.
+fn follow_pointer<V: Clone>(values: &mut [Seen<V>; 2], side: usize, ty: &Type) {
+    fn depth<V: Clone>(value: &Seen<V>) -> usize {
+        members(value).map_or(0, |members| 1 + members.iter().map(depth).max().unwrap_or(0))
+    }
+    if matches!(ty, Type::Pointer(target) if target.is_aggregate())
+        && depth(&values[side]) > depth(&values[1 - side])
+        && let Seen::Sequence(only) = &mut values[side]
+        && only.len() == 1
+    {
+        values[side] = only.remove(0);
+    }
 }
 
 /// Makes a side's output buffers part of its result.
@@ -254,6 +276,10 @@ fn members<V: Clone>(value: &Seen<V>) -> Option<Vec<Seen<V>>> {
         Seen::Text(encoding, units) => Some(numbers(units, (*encoding == Encoding::Utf8).then_some(8))),
         Seen::Nothing | Seen::Number(..) | Seen::Buffer(..) => None,
     }
+}
+
+fn is_list_or_tuple<V>(value: &Seen<V>) -> bool {
+    matches!(value, Seen::Sequence(_)) || matches!(value, Seen::Tagged(name, _) if name.is_empty())
 }
 
 fn numbers<V: Clone>(values: &[V], bits: Option<u32>) -> Vec<Seen<V>> {

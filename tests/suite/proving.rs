@@ -377,3 +377,40 @@ fn pythons_sum_of_a_generator_adds_as_it_goes() {
     let plain = ("rust", "fn f(d: &[u8]) -> u64 { d.iter().map(|&b| (b * (b & 1)) as u64).sum() }");
     assert_diff(sum, plain, |query| query.lengths = Some(0..=2), "equivalent");
 }
+
+#[test]
+fn state_behind_a_pointer_is_the_same_state_as_in_a_list() {
+    let typed = [
+        ("c", "struct s { uint8_t a, b; };\nvoid f(struct s *p) { p->a ^= p->b; }"),
+        ("rust", "fn f(p: &mut [u8; 2]) { p[0] ^= p[1]; }"),
+        ("rust", "fn f(p: &mut (u8, u8)) { p.0 ^= p.1; }"),
+        ("go", "package p\nfunc f(p *[2]byte) { p[0] ^= p[1] }"),
+    ];
+    let others = [
+        ("python", "def g(q):\n    q[1], q[0] = q[1], q[0] ^ q[1]\ndef f(p):\n    g(p)"),
+        ("python", "def f(p):\n    p[0] ^= p[1]"),
+        ("rust", "fn f(p: &mut [u8]) { p[0] ^= p[1]; }"),
+        ("rust", "fn f(p: [u8; 2]) -> [u8; 2] { [p[0] ^ p[1], p[1]] }"),
+        ("rust", "fn f(p: (u8, u8)) -> (u8, u8) { (p.0 ^ p.1, p.1) }"),
+    ];
+    for left in typed {
+        for right in others.into_iter().chain(typed) {
+            assert_eq!(summary(&diff(left, right, |_| {}).unwrap()), "equivalent", "{left:?} and {right:?}");
+        }
+        let wrong = diff(left, ("python", "def f(p):\n    p[0] |= p[1]"), |_| {}).unwrap();
+        assert_eq!(wrong.verdict, Verdict::Refuted);
+    }
+}
+
+#[test]
+fn working_in_place_excuses_one_array_and_no_missing_result() {
+    let returns = ("rust", "fn f(a: &[u8], b: &mut [u8]) -> Vec<u8> { a.to_vec() }");
+    assert_diff(("rust", "fn f(a: &mut [u8], b: &mut [u8]) {}"), returns, |_| {}, "equivalent");
+    let clears_the_other = ("rust", "fn f(a: &mut [u8], b: &mut [u8]) { b.fill(0); }");
+    assert_eq!(diff(clears_the_other, returns, |_| {}).unwrap().verdict, Verdict::Refuted);
+    let none = ("rust", "fn f(a: &[u8], b: &mut [u8]) -> Option<Vec<u8>> { None }");
+    assert_eq!(diff(none, returns, |_| {}).unwrap().verdict, Verdict::Refuted);
+    let null = ("java", "class A { static byte[] f(byte[] a) { return null; } }");
+    let copy = ("java", "class A { static byte[] f(byte[] a) { return a.clone(); } }");
+    assert_eq!(diff(null, copy, |_| {}).unwrap().verdict, Verdict::Refuted);
+}

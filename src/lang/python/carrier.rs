@@ -1,4 +1,4 @@
-//! Whether a parameter with no annotation wants text as `str` or as `bytes`, judged by what is done with it.
+//! Whether a parameter with no annotation wants `str`, `bytes` or a `bytearray`, judged by what is done with it.
 
 use super::module::Module;
 use super::usage::{self, operator_of};
@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 /// Each refuses a `str`.
 const TAKE_BYTES: [&str; 5] =
     ["array.array", "builtins.int.from_bytes", "builtins.memoryview", "struct.unpack", "struct.unpack_from"];
+const CHANGE_IN_PLACE: [&str; 6] = ["append", "clear", "extend", "insert", "pop", "reverse"];
 const MOST_NAMES: usize = 100;
 
 /// A name in a function, which holds the value or else one of its items.
@@ -17,11 +18,24 @@ type Holder<'a> = (Node<'a>, &'a str, bool);
 struct Evidence<'a> {
     of_bytes: bool,
     of_text: bool,
+    of_stores: bool,
+    /// A store may then be to a copy.
+    of_rebinding: bool,
     unread: Vec<Holder<'a>>,
 }
 
 impl<'a> Module<'a> {
     pub fn wants_bytes(&self, function: Node<'a>, parameter: &'a str) -> bool {
+        let evidence = self.evidence(function, parameter);
+        evidence.of_bytes && !evidence.of_text
+    }
+
+    pub fn stores_to(&self, function: Node<'a>, parameter: &'a str) -> bool {
+        let evidence = self.evidence(function, parameter);
+        evidence.of_stores && !evidence.of_rebinding
+    }
+
+    fn evidence(&self, function: Node<'a>, parameter: &'a str) -> Evidence<'a> {
         let mut evidence = Evidence { unread: vec![(function, parameter, false)], ..Evidence::default() };
         let mut seen = FxHashSet::default();
         while let Some(holder @ (function, name, is_item)) = evidence.unread.pop().filter(|_| seen.len() < MOST_NAMES) {
@@ -32,11 +46,21 @@ impl<'a> Module<'a> {
                 });
             }
         }
-        evidence.of_bytes && !evidence.of_text
+        evidence
     }
 
     fn weigh(&self, node: Node<'a>, holder: Holder<'a>, evidence: &mut Evidence<'a>) {
         let held = |field| node.optional(field).and_then(|part| holds(part, holder));
+        if node.kind().ends_with("assignment") && !holder.2 {
+            let left = node.optional("left");
+            let places = left
+                .into_iter()
+                .chain(left.filter(|left| left.kind() != "subscript").into_iter().flat_map(Node::children));
+            for place in places.filter(|place| holds(*place, holder).is_some()) {
+                *(if place.kind() == "subscript" { &mut evidence.of_stores } else { &mut evidence.of_rebinding }) =
+                    true;
+            }
+        }
         match node.kind() {
             "binary_operator" | "augmented_assignment"
                 if operator_of(node).starts_with(['&', '|', '^', '<', '>', '-']) =>
@@ -49,7 +73,11 @@ impl<'a> Module<'a> {
                     .unread
                     .extend(node.optional("left").zip(is_item).map(|(left, is_item)| (holder.0, left.text(), is_item)));
             }
-            "attribute" if held("object").is_some() => evidence.of_text |= node.text().ends_with(".encode"),
+            "attribute" if held("object").is_some() => {
+                let method = node.optional("attribute").map_or("", Node::text);
+                evidence.of_text |= method == "encode";
+                evidence.of_stores |= held("object") == Some(false) && CHANGE_IN_PLACE.contains(&method);
+            }
             "call" => self.weigh_call(node, holder, evidence).unwrap_or_default(),
             _ => {}
         }

@@ -146,7 +146,13 @@ impl<'a> Lowering<'a> {
                 && shape.is_none_or(|shape| *shape == Shape::Text)
                 && self.module.wants_bytes(function, name);
             let annotation = if is_bytes { Some("bytes") } else { annotation };
-            let parameter = self.parameter(name, annotation, shape, takes_bytes);
+            let mut parameter = self.parameter(name, annotation, shape, takes_bytes);
+            if formal.annotation.is_none()
+                && parameter.class == self.class("bytes")
+                && self.module.stores_to(function, name)
+            {
+                parameter.class = self.class("bytearray");
+            }
             Parameter { is_optional: formal.default.is_some(), is_typed: parameter.is_typed && !is_bytes, ..parameter }
         };
         formals.iter().filter(|formal| formal.passing != Passing::Keywords).enumerate().map(parameter).collect()
