@@ -24,7 +24,9 @@ fn simpler(expr: &Expr) -> Option<Expr> {
         (Op::Int(Add | Sub | Or | Xor | Shl(_) | Shr(_), _), [a, zero]) if zero.is(0) => keeps(a),
         (Op::Int(Add | Or, _), [zero, b]) if zero.is(0) => keeps(b),
         (Op::Int(Mul | Div(..), _), [a, one]) if one.is(1) => keeps(a),
-        (Op::Int(Add, overflow), [a, b]) if b.value().is_some_and(|b| *b < IBig::ZERO && expr.int().holds(&-b)) => {
+        (Op::Int(Add, overflow), [a, b])
+            if b.pattern().is_none() && b.value().is_some_and(|b| *b < IBig::ZERO && expr.int().holds(&-b)) =>
+        {
             let Op::Literal(value, radix) = &b.op else { return None };
             Some(Expr::apply(Sub, *overflow, vec![a.clone(), Expr::literal(-value, *radix, expr.int())], expr.int()))
         }

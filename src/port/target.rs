@@ -57,6 +57,8 @@ pub struct Machine {
     pub has_lengths: bool,
     /// If not, an array is passed as a value, so an array parameter has a fixed length and is never written to.
     pub has_slices: bool,
+    /// Whether an array that a function writes to may also be read by another of its arguments.
+    pub has_aliases: bool,
     /// Whether a function can have several results.
     pub has_tuples: bool,
     /// Whether [`Op::Select`] can be written.
@@ -101,6 +103,7 @@ impl Machine {
         bounds: Bounds::Checked,
         has_lengths: true,
         has_slices: true,
+        has_aliases: true,
         has_tuples: true,
         has_select: true,
         has_push: false,

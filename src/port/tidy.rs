@@ -1,6 +1,6 @@
 //! Rewrites statements as a person would have them: without the temporaries and jumps that reducing left behind.
 
-use super::form::{Block, Expr, Head, INTEGER, Module, Op, Place, Statement, Ty, Var, Variable};
+use super::form::{Block, Expr, Head, INTEGER, Label, Module, Op, Place, Statement, Ty, Var, Variable};
 use super::names::JOINT;
 use super::target::Machine;
 use super::walk::{
@@ -258,7 +258,11 @@ impl Tidier<'_> {
     /// Moves a loop's first test into its head, also from `while (n--)` if nothing reads `n` afterwards.
     fn repeat(&self, block: &mut Block, at: usize, is_whole_body: bool) -> bool {
         let (before, [Statement::Loop(label, head, body), later @ ..]) = block.split_at_mut(at) else { return false };
-        if body.pop_if(|last| *last == Statement::Continue(*label)).is_some() {
+        if drop_last_continue(body, *label) {
+            return true;
+        }
+        if matches!(head, Head::Count(_, from, to) if from.value().is_some() && from.value() == to.value()) {
+            block.remove(at);
             return true;
         }
         let stops = |then: &Block, otherwise: &Block| *then == [Statement::Break(*label)] && otherwise.is_empty();
@@ -378,7 +382,12 @@ impl Tidier<'_> {
         } else {
             is_once || is_simple
         };
+        let is_lent = |part: &Expr| {
+            let is_read = |array: &Expr| array.ty.is_array() && array.variable().is_some_and(|own| value.mentions(own));
+            matches!(part.op, Op::Call(_)) && self.has_effects(part) && part.operands.iter().any(is_read)
+        };
         if !is_safe
+            || !self.machine.has_aliases && own.iter().any(|expr| expr.any(&is_lent))
             || assigns(later, *variable)
             || disturbs(self.module, &later[..end + usize::from(!is_direct)], value)
         {
@@ -441,6 +450,15 @@ impl Tidier<'_> {
         block.splice(at..=at, store);
         substitute(&mut block[at..], new, &self.module.read(old));
         true
+    }
+}
+
+fn drop_last_continue(body: &mut Block, label: Label) -> bool {
+    match body.last_mut() {
+        Some(Statement::If(_, then, otherwise)) => {
+            drop_last_continue(then, label) | drop_last_continue(otherwise, label)
+        }
+        _ => body.pop_if(|last| *last == Statement::Continue(label)).is_some(),
     }
 }
 

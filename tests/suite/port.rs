@@ -183,6 +183,19 @@ fn iterators_become_plain_loops() {
 }
 
 #[test]
+fn rust_never_gets_two_references_to_an_array_that_changes() {
+    let source = "static void swap(char *a, char *b) { char t = *a; *a = *b; *b = t; }\n\
+                  void f(signed char *p, int n) { if (n > 1) swap((char *)p, (char *)p + 1); }";
+    for port in all_proved(&[("f.c", source)], &["rust", "u"], &["--len", "0..=3"]) {
+        assert!(!port.contains("swap"), "{port}");
+    }
+    let source =
+        "static void put(int *a, int v) { a[1] = v; }\nint f(int x) { int t[2] = {x}; put(t, t[0]); return t[1]; }";
+    let port = all_proved(&[("f.c", source)], &["rust"], &[]).remove(0);
+    assert!(port.contains("put(&mut t, value)"), "{port}");
+}
+
+#[test]
 fn a_goto_becomes_a_branch() {
     let source = "int f(unsigned x) { if (x & 1) goto odd; x >>= 1; if (x > 9) goto odd; return x; odd: return -1; }";
     all_proved(&[("f.c", source)], &["rust", "java", "python"], &[]);

@@ -298,11 +298,24 @@ impl Text<'_> {
                 a.infix(relation.symbol(), b)
             }
             Op::Select => self.expr(&operands[0]).choose(self.written(&operands[1], is_typed), self.expr(&operands[2])),
-            Op::List => self.table("{", operands, "}"),
-            Op::Tuple if self.is_cpp => Code::atom(format!("{{{}}}", self.common(expr))),
+            Op::List => self.rows("{", operands, "}", |element| self.in_braces(element).to_string()),
+            Op::Tuple if self.is_cpp => {
+                Code::atom(format!("{{{}}}", list(operands.iter().map(|member| self.in_braces(member)))))
+            }
             Op::Tuple => Code::atom(format!("({}){{{}}}", self.spell(&expr.ty), self.common(expr))),
             Op::Fill | Op::Copy => self.new_array(expr),
             _ => self.common(expr),
+        }
+    }
+
+    /// There C++ narrows nothing unasked, and a choice between narrow values may be an `int`.
+    fn in_braces(&self, value: &Expr) -> Code {
+        let (code, inner) = (self.stored(value), unwidened(value).unwrap_or(value));
+        let is_narrowed =
+            inner.op == Op::Select && inner.ty.int().is_some_and(|int| int.bits < 32 || inner.is_untyped());
+        match self.is_cpp && is_narrowed {
+            true => Code::call(format!("static_cast<{}>", self.spell(&value.ty)), [code]),
+            false => code,
         }
     }
 

@@ -29,7 +29,13 @@ const NUMERALS: Numerals = Numerals { is_grouped: true, ..Numerals::USUAL };
 
 impl Printer for Rust {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::Only(&[8, 16, 32, 64, 128]), size: SIZE, has_push: true, ..Machine::USUAL }
+        &Machine {
+            widths: Widths::Only(&[8, 16, 32, 64, 128]),
+            size: SIZE,
+            has_aliases: false,
+            has_push: true,
+            ..Machine::USUAL
+        }
     }
 
     fn naming(&self) -> &Naming {

@@ -31,7 +31,13 @@ static NAMING: LazyLock<Naming> =
 
 impl Printer for U {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::Only(&super::types::WIDTHS), narrowest_arithmetic: 32, size: SIZE, ..Machine::USUAL }
+        &Machine {
+            widths: Widths::Only(&super::types::WIDTHS),
+            narrowest_arithmetic: 32,
+            size: SIZE,
+            has_aliases: false,
+            ..Machine::USUAL
+        }
     }
 
     fn naming(&self) -> &Naming {

@@ -136,6 +136,11 @@ impl Reducer<'_> {
                 }
             }
         }
+        if !self.machine.has_aliases {
+            let arrays: Vec<Var> = operands.iter().filter(|own| own.ty.is_array()).filter_map(Expr::variable).collect();
+            let reads_one = |own: &&mut Expr| !own.ty.is_array() && arrays.iter().any(|&array| own.mentions(array));
+            operands.iter_mut().filter(reads_one).for_each(|own| *own = self.hold("", own.clone()));
+        }
         let index = self.port_function(id, passing)?;
         let function = &mut self.module.functions[index];
         if function.parameters.len() != operands.len() {
@@ -155,6 +160,9 @@ impl Reducer<'_> {
                 argument.variable().filter(|_| argument.ty.is_array() && self.module[parameter].is_written)
             {
                 self.module[array].is_written = true;
+                if !self.machine.has_aliases && operands.iter().filter(|own| own.op == argument.op).count() > 1 {
+                    self.needs.inlined.insert(id);
+                }
             }
         }
         Ok(self.receive(index, operands))

@@ -105,7 +105,9 @@ impl Reducer<'_> {
             || result.members().len() != members.len().max(1)
             || !result.members().iter().zip(&members).all(is_alike)
         {
-            return Err(self.inline_instead(cannot(span, "a function whose results differ in shape")));
+            let failure = cannot(span, "a function whose results differ in shape")
+                .help("instead of an `Option` or another enum, return a tuple with a flag");
+            return Err(self.inline_instead(failure));
         }
         self.emit(Statement::Return(Expr::of_members(members)));
         Ok(())
