@@ -154,7 +154,11 @@ fn by_position(mut drafts: Vec<&mut Draft>, query: &Query) -> Result<Untyped> {
             .help("`--right-call 'f(b, a, 0)'` says how to call the right with the left's parameters, and `--left-call` the reverse"));
     }
     let variable = |position: usize| {
-        let kinds: Vec<Option<&Kind>> = drafts.iter().map(|draft| draft.port_for(position)?.kind.as_ref()).collect();
+        let mut kinds: Vec<Option<&Kind>> =
+            drafts.iter().map(|draft| draft.port_for(position)?.kind.as_ref()).collect();
+        if flat_count.is_none() && kinds.iter().any(|kind| kind.and_then(Kind::sole_array).is_none()) {
+            kinds.iter_mut().flatten().for_each(|kind| *kind = kind.sole_array().unwrap_or(kind));
+        }
         (inputs[0][position].name.clone(), shared_kind(&kinds, query))
     };
     Ok((0..inputs[0].len()).map(variable).collect())

@@ -131,17 +131,17 @@ fn references(side: &Side) -> impl Iterator<Item = (Feed, usize, &Type)> {
     all.filter(|(_, _, ty)| matches!(ty, Type::Slice(_) | Type::Pointer(_) | Type::Object(_) | Type::Any))
 }
 
-/// A pointer to one array or struct is seen as a list of that one, which the other side may have without a pointer.
+/// A pointer to one array or struct is seen as a list of that one, and a struct may hold only an array. The other
+/// side may have the same without either.
 fn follow_pointer<V: Clone>(values: &mut [Seen<V>; 2], side: usize, ty: &Type) {
     fn depth<V: Clone>(value: &Seen<V>) -> usize {
         members(value).map_or(0, |members| 1 + members.iter().map(depth).max().unwrap_or(0))
     }
-    if matches!(ty, Type::Pointer(target) if target.is_aggregate())
+    while (matches!(ty, Type::Object(_)) || matches!(ty, Type::Pointer(target) if target.is_aggregate()))
         && depth(&values[side]) > depth(&values[1 - side])
-        && let Seen::Sequence(only) = &mut values[side]
-        && only.len() == 1
+        && let Some([only]) = members(&values[side]).as_deref()
     {
-        values[side] = only.remove(0);
+        values[side] = only.clone();
     }
 }
 
@@ -258,6 +258,13 @@ pub(super) fn same<A: Arithmetic>(math: &mut A, a: &Seen<A::Value>, b: &Seen<A::
             let Some(mut written) = members(other) else { return math.truth(false) };
             written.resize(written.len().max(cells.len()), Seen::Number(math.int(0), None));
             each(math, &numbers(cells, Some(*bits)), &written)
+        }
+        (Seen::Tagged(name, wrapped), Seen::Sequence(bare)) | (Seen::Sequence(bare), Seen::Tagged(name, wrapped))
+            if name.is_empty()
+                && let [Seen::Sequence(array)] = &wrapped[..]
+                && !matches!(bare[..], [Seen::Sequence(_) | Seen::Tagged(..)]) =>
+        {
+            each(math, array, bare)
         }
         _ => match (members(a), members(b)) {
             (Some(a), Some(b)) => each(math, &a, &b),

@@ -167,6 +167,16 @@ impl Kind {
         })
     }
 
+    /// The array of a struct that has nothing else. The other side may take it bare.
+    pub fn sole_array(&self) -> Option<&Kind> {
+        if let Kind::Group(members) = self
+            && let [only @ Kind::List(..)] = &members[..]
+        {
+            return Some(only);
+        }
+        None
+    }
+
     /// The range of a number, or of the numbers in an array.
     pub fn range_mut(&mut self) -> Option<&mut Range> {
         match self {

@@ -143,6 +143,12 @@ impl Side {
             let units = encode(math, characters, units).into_iter().map(Input::Scalar).collect();
             return self.pass(math, &Input::List(units), ty, encoding);
         }
+        let is_bare = |members: &[Input<A::Value>]| !matches!(members, [Input::List(_)]);
+        if let (Input::List(members) | Input::Group(members), Some(array)) = (input, self.sole_array(ty))
+            && is_bare(members)
+        {
+            return Tree::Tuple(vec![self.pass(math, input, array, encoding)]);
+        }
         let mut members = |members: &[Input<A::Value>]| {
             let pass =
                 |(index, member)| self.pass(math, member, member_type(&self.loaded.program, ty, index), encoding);
@@ -154,6 +160,18 @@ impl Side {
             (Input::Text(characters), _) => Tree::Text(encoding, encode(math, characters, encoding)),
             (Input::Scalar(value), Type::Int(int)) => Tree::Scalar(math.wrap(value, *int)),
             (Input::Scalar(value), _) => Tree::Scalar(value.clone()),
+        }
+    }
+
+    /// The type of the array in a struct that has nothing else.
+    fn sole_array<'a>(&'a self, ty: &'a Type) -> Option<&'a Type> {
+        match ty {
+            Type::Pointer(target) => self.sole_array(target),
+            Type::Struct(class) | Type::Object(class) => match &self.loaded.program[*class].fields[..] {
+                [only] => matches!(only.ty, Type::Array(..)).then_some(&only.ty),
+                _ => None,
+            },
+            _ => None,
         }
     }
 
@@ -198,6 +216,9 @@ impl Side {
             | (Kind::Bool, Type::Bool | Type::Int(_)) => Ok(()),
             (Kind::Number(_) | Kind::Bool, _) => Err(refusal("the other side's number".into())),
             (_, Type::Bool | Type::Int(_) | Type::Integer | Type::Float(_)) => Err(refusal("an array or text".into())),
+            _ if let (None, Some(array)) = (kind.sole_array(), self.sole_array(ty)) => {
+                self.check_type(kind, array, parameter)
+            }
             (Kind::List(..), _) if kind.byte_type().is_some() && ty.byte_type().is_some() => Ok(()),
             (Kind::List(element, _), _) => member(0, element),
             (Kind::Group(members), _) => members.iter().enumerate().try_for_each(|(index, kind)| member(index, kind)),

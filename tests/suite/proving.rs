@@ -383,6 +383,7 @@ fn state_behind_a_pointer_is_the_same_state_as_in_a_list() {
     let typed = [
         ("c", "struct s { uint8_t a, b; };\nvoid f(struct s *p) { p->a ^= p->b; }"),
         ("rust", "fn f(p: &mut [u8; 2]) { p[0] ^= p[1]; }"),
+        ("c", "struct s { uint8_t a[2]; };\nvoid f(struct s *p) { p->a[0] ^= p->a[1]; }"),
         ("rust", "fn f(p: &mut (u8, u8)) { p.0 ^= p.1; }"),
         ("go", "package p\nfunc f(p *[2]byte) { p[0] ^= p[1] }"),
     ];
@@ -400,6 +401,16 @@ fn state_behind_a_pointer_is_the_same_state_as_in_a_list() {
         let wrong = diff(left, ("python", "def f(p):\n    p[0] |= p[1]"), |_| {}).unwrap();
         assert_eq!(wrong.verdict, Verdict::Refuted);
     }
+}
+
+#[test]
+fn a_struct_of_one_array_is_that_array() {
+    let bare = ("rust", "fn f(p: &mut [[u8; 2]]) -> [u8; 2] { p.reverse(); p[0] }");
+    let wrapped =
+        |at| format!("#[derive(Clone, Copy)] struct S([u8; 2]); fn f(p: &mut [S]) -> S {{ p.reverse(); p[{at}] }}");
+    let two = |query: &mut Query| query.lengths = Some(2..=2);
+    assert_diff(bare, ("rust", &wrapped(0)), two, "equivalent");
+    assert_eq!(diff(bare, ("rust", &wrapped(1)), two).unwrap().verdict, Verdict::Refuted);
 }
 
 #[test]
