@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use super::align::align;
 use super::arithmetic::Concrete;
-use super::compare::{self, Pair, Part, Seen};
+use super::compare::{Pair, Part};
 use super::domain::Domain;
+use super::equality::{self, Seen};
 use super::equivalence::{Equivalence, NeverDefined};
 use super::explore::{Explorer, Found, Property, Trial};
 use super::input::{Sample, unit};
@@ -238,7 +239,7 @@ fn differing_numbers<'a>(
     by_bits: bool,
 ) -> Option<[(&'a Scalar, Option<u32>); 2]> {
     match (a, b) {
-        _ if compare::same(&mut Concrete, a, b, by_bits) == Scalar::Bool(true) => None,
+        _ if equality::same(&mut Concrete, a, b, by_bits) == Scalar::Bool(true) => None,
         (Seen::Number(a, a_bits), Seen::Number(b, b_bits)) => Some([(a, *a_bits), (b, *b_bits)]),
         (Seen::Sequence(a) | Seen::Tagged(_, a), Seen::Sequence(b) | Seen::Tagged(_, b)) => {
             a.iter().zip(b).find_map(|(a, b)| differing_numbers(a, b, by_bits))
@@ -254,7 +255,7 @@ fn datum(seen: &Seen<Scalar>) -> Datum {
         Seen::Number(scalar, _) => Datum::Scalar(scalar.clone()),
         Seen::Sequence(members) => Datum::List(None, all(members)),
         Seen::Text(encoding, units) => Datum::Text(*encoding, units.iter().map(unit).collect()),
-        Seen::Buffer(cells, _) => Datum::list(compare::written(&Concrete, cells).iter().cloned().map(Datum::Scalar)),
+        Seen::Buffer(cells, _) => Datum::list(equality::written(&Concrete, cells).iter().cloned().map(Datum::Scalar)),
         Seen::Tagged(name, members) if name.is_empty() => Datum::Tuple(all(members)),
         Seen::Tagged(name, members) => Datum::Variant(name.clone(), all(members)),
     }

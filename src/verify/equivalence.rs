@@ -3,6 +3,7 @@
 use super::Diagnosed;
 use super::arithmetic::Concrete;
 use super::compare::{self, Observation, Pair};
+use super::equality;
 use super::explore::{Goal, Property, Trial};
 use super::input::Sample;
 use super::model::{Model, Reach};
@@ -27,7 +28,7 @@ impl Equivalence<'_> {
         let pairs = compare::pairs(&mut Concrete, [self.runners[0].side, self.runners[1].side], observations);
         pairs
             .into_iter()
-            .find(|Pair { values: [a, b], .. }| compare::same(&mut Concrete, a, b, by_bits) != Scalar::Bool(true))
+            .find(|Pair { values: [a, b], .. }| equality::same(&mut Concrete, a, b, by_bits) != Scalar::Bool(true))
     }
 
     /// The judgement on exactly so many calls. `None` if both sides trap.
@@ -64,7 +65,7 @@ impl Equivalence<'_> {
             let observations = [model.observe(left), model.observe(right)];
             let mut way = model.plainly(|graph| graph.and(left.condition, right.condition));
             for Pair { values: [a, b], .. } in compare::pairs(model, sides, observations.each_ref()) {
-                let same = compare::same(model, &a, &b, self.by_bits);
+                let same = equality::same(model, &a, &b, self.by_bits);
                 let same = model.bit(&same);
                 way = model.plainly(|graph| graph.and(way, same));
             }

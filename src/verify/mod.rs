@@ -13,6 +13,7 @@ mod compare;
 mod describe;
 mod diff;
 mod domain;
+mod equality;
 mod equivalence;
 mod explore;
 mod flat;
