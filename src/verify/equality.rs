@@ -139,6 +139,7 @@ fn little_endian<A: Arithmetic>(math: &mut A, cells: &[A::Value], bits: u32) -> 
 
 /// A buffer without the zeros at its end.
 pub(super) fn written<'a, A: Arithmetic>(math: &A, cells: &'a [A::Value]) -> &'a [A::Value] {
-    let last = cells.iter().rposition(|cell| math.as_constant(cell) != Some(Scalar::int(0)));
+    let zeros = [Scalar::int(0), Scalar::Bool(false)];
+    let last = cells.iter().rposition(|cell| !math.as_constant(cell).is_some_and(|own| zeros.contains(&own)));
     &cells[..last.map_or(0, |last| last + 1)]
 }

@@ -40,15 +40,15 @@ pub(super) fn ports(loaded: &Loaded) -> Result<Vec<Port>> {
             is_lent_group: may_change && matches!(own, Some(Kind::Group(_))),
             kind: own,
             suggested: kind(loaded, parameter, has_length).ok().filter(Kind::has_length),
-            may_be_buffer: parameter.role == Role::Output && !has_length && is_numbers(&parameter.ty),
+            may_be_buffer: parameter.role == Role::Output && !has_length && is_scalars(&parameter.ty),
             is_optional: parameter.is_optional,
         })
     };
     inputs.map(port).collect()
 }
 
-fn is_numbers(ty: &Type) -> bool {
-    matches!(ty.element(), Some(Type::Int(_)))
+fn is_scalars(ty: &Type) -> bool {
+    matches!(ty.element(), Some(Type::Int(_) | Type::Bool))
 }
 
 fn kind(loaded: &Loaded, parameter: &Parameter, has_length: bool) -> Result<Kind> {
@@ -60,7 +60,7 @@ fn kind(loaded: &Loaded, parameter: &Parameter, has_length: bool) -> Result<Kind
             Some(Kind::Text { allows_zero: true })
         }
         // Only where pointers have arithmetic can one to a number lead to more.
-        Type::Pointer(target) if has_length || is_numbers(&parameter.ty) && walks_pointers(loaded) => {
+        Type::Pointer(target) if has_length || is_scalars(&parameter.ty) && walks_pointers(loaded) => {
             boxed(target).map(|element| Kind::List(element, None))
         }
         Type::Pointer(target) if target.is_aggregate() => fixed_kind(program, target, 0),

@@ -132,3 +132,11 @@ fn every_language_is_listed_and_completed() {
     assert_eq!(languages.as_array().unwrap().len(), 13);
     assert!(languages.as_array().unwrap().iter().all(|language| script.contains(language["id"].as_str().unwrap())));
 }
+
+#[test]
+fn an_array_behind_a_reference_is_shown_as_it_was_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f.rs");
+    std::fs::write(&path, "fn f(a: &mut [u8; 3]) { a.copy_within(..2, 1); }").unwrap();
+    assert_eq!(bitexact(&["run", path.to_str().unwrap(), "[1,2,3]"]).stdout, "a = [1, 1, 2]\n");
+}

@@ -135,10 +135,12 @@ fn vectors_and_c_strings_are_arrays() {
         ("f.rs", "fn f(d: &[u8]) -> Vec<u8> { d.iter().map(|b| b ^ 1).collect() }"),
         ("f.rs", "fn f(d: u8) -> Vec<u8> { vec![d; 2] }"),
         ("f.rs", "fn f(d: u8) -> Vec<u8> { if d > 9 { vec![d; 2] } else { vec![d] } }"),
+        ("f.go", "package p\nfunc f(d []byte, x byte) []byte { return append(d, x, byte(len(d))) }"),
+        ("f.py", "def f(d: bytes):\n    out = bytearray(2)\n    out[0] = max(d)\n    return bytes(out)[::-1]"),
         ("f.c", "void f(char *s) { for (; *s; s++) if (*s < 0) *s ^= 1; }"),
         ("f.c", "unsigned f(const char *s) { unsigned h = 0; while (*s) h = h * 31 + *s++; return h; }"),
     ];
-    all_proved(&sources, &["go", "java", "python"], &["--len", "0..=3"]);
+    all_proved(&sources, &["go", "java", "python", "virgil", "wa"], &["--len", "0..=3"]);
 }
 
 /// Asserts that the function `f` of each source is ported and proved, and gives the ports.
@@ -193,6 +195,24 @@ fn rust_never_gets_two_references_to_an_array_that_changes() {
         "static void put(int *a, int v) { a[1] = v; }\nint f(int x) { int t[2] = {x}; put(t, t[0]); return t[1]; }";
     let port = all_proved(&[("f.c", source)], &["rust"], &[]).remove(0);
     assert!(port.contains("put(&mut t, value)"), "{port}");
+}
+
+#[test]
+fn a_copy_within_an_array_reads_before_it_writes() {
+    let source = "fn f(a: &mut [u8; 4], k: bool) { a.copy_within(1..3, if k { 2 } else { 0 }); }";
+    all_proved(&[("f.rs", source)], &["c", "go", "python"], &[]);
+}
+
+#[test]
+fn c_writes_an_array_of_booleans_to_its_last_parameter() {
+    let port = all_proved(&[("f.rs", "fn f(x: u8) -> [bool; 2] { [x > 9, x & 1 == 0] }")], &["c"], &[]).remove(0);
+    assert!(port.contains("void f(uint8_t x, bool *out)"), "{port}");
+}
+
+#[test]
+fn a_match_needs_no_wildcard() {
+    let source = "fn f(a: bool, x: u8) -> u8 { match (a, x) { (true, 0) => 1, (true, n) => n, (false, n) => !n } }";
+    all_proved(&[("f.rs", source)], &["c", "go", "java"], &[]);
 }
 
 #[test]

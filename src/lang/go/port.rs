@@ -328,7 +328,10 @@ impl<'a> Text<'a> {
             (Op::List, _) => self.table(&format!("{ty}{{"), operands, "}").to_string(),
             (Op::Fill, false) => format!("make({ty}, {})", self.at(&operands[1], 2)),
             (Op::Fill, _) => format!("{ty}{{}}"),
-            (_, false) => format!("append({ty}{{}}, {}[:]...)", self.expr(&operands[0])),
+            (_, false) => {
+                let whole = if self.spelling.is_array(&operands[0].ty) { "[:]" } else { "" };
+                format!("append({ty}{{}}, {}{whole}...)", self.expr(&operands[0]))
+            }
             _ if operands[0].ty == expr.ty => self.at(&operands[0], 1),
             _ => format!("{ty}({})", self.expr(&operands[0])),
         }

@@ -47,6 +47,7 @@ impl Printer for Wa {
             count: INT,
             bounds: Bounds::Unchecked,
             has_select: false,
+            has_push: true,
             ..Machine::USUAL
         }
     }

@@ -48,6 +48,10 @@ impl Reducer<'_> {
             ExprKind::Mark(mark) if self.frame.marks.contains_key(mark) => {}
             ExprKind::Mark(_) => return Err(super::gotos::entering(span)),
             ExprKind::Return(value) => self.leave(value)?,
+            // Rust's `match` covers every value.
+            ExprKind::Fail { message, .. } if message.starts_with("no pattern matches") => {
+                self.emit(Statement::Trap("unreachable".into()))
+            }
             // In a branch within a library it is mostly out of reach, and if not the proof says so.
             ExprKind::Fail { severity: Severity::Unsupported, message, .. }
                 if self.branches <= self.frame.branches || !self.function().span.is_none() =>

@@ -81,7 +81,7 @@ impl Reducer<'_> {
         let variable = self.add_global(name, value, source.span, own.is_array() || !source.is_stored_to);
         self.classes.extend(class.map(|class| (variable, class)));
         let row = self.row_length(ty).or(Some(rows.iter().product()).filter(|_| !rows.is_empty()));
-        let note = row.map(|length| format!("Its elements follow one another, with {length} values to each."));
+        let note = row.map(|length| format!("Flat, row after row, with {length} values to a row."));
         self.module.globals.last_mut().into_iter().for_each(|global| global.comments.extend(note.clone()));
         Ok(if own.is_array() { View { rows, ..self.whole(variable) }.into() } else { self.value_in(variable) })
     }

@@ -82,6 +82,10 @@ impl Reducer<'_> {
                     _ => return Ok(None),
                 }
             }
+            ("builtins_min" | "builtins_max", [Object(_, only)]) if let [items] = &only[..] => {
+                let view = self.array(items.clone(), span)?;
+                Scalar(self.extreme(&view, if name.ends_with("min") { IntOp::Min } else { IntOp::Max }))
+            }
             ("power", [Scalar(base), Scalar(exponent)]) if widest(&exponent.ty) == Ty::Int(INTEGER) => {
                 Scalar(Expr::apply(IntOp::Pow, Overflow::Never, vec![base.clone(), exponent.clone()], INTEGER))
             }
@@ -94,6 +98,11 @@ impl Reducer<'_> {
                 Object(self.tuple_class(), (0..width(count).unwrap_or(0)).map(cell).collect())
             }
             ("get_slice", [Value::View(view), bounds @ ..]) if bounds.len() <= 2 => self.part_of(view, bounds).into(),
+            ("get_slice", [Value::View(view), Nothing | Missing(_), Nothing | Missing(_), Scalar(step)])
+                if step.is(-1) && view.rows.is_empty() =>
+            {
+                self.reversed(view, span)?
+            }
             ("builtins_int_from_bytes", [Value::View(view), Text(_, order)]) => {
                 let order = if order.first() == Some(&u32::from('l')) { ByteOrder::Little } else { ByteOrder::Big };
                 Scalar(self.integer_of(view, order))
@@ -111,6 +120,17 @@ impl Reducer<'_> {
             }
 
             // Go and Wa
+            (_, [Value::View(view), Value::View(more)])
+                if name.starts_with("appendIn")
+                    && self.is_new(more)
+                    && let Some(Statement::Let(_, Some(list))) = self.out.pop_if(
+                        |last| matches!(last, Statement::Let(own, Some(list)) if *own == more.array && list.op == Op::List),
+                    ) =>
+            {
+                let items: Vec<Expr> = list.operands.iter().map(|item| self.steady(item)).collect();
+                items.into_iter().try_for_each(|item| self.push(view, item, span))?;
+                arguments[0].clone()
+            }
             (_, [Value::View(view), Value::View(more)]) if name.starts_with("appendIn") => {
                 let counter = self.counter();
                 let item = self.element(more, self.module.read(counter));
@@ -121,6 +141,32 @@ impl Reducer<'_> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    fn reversed(&mut self, view: &View, span: Span) -> Result<Value> {
+        let (length, counter) = (self.length(view), self.counter());
+        let (zero, index) = (Expr::zero(self.module[view.array].ty.element()), self.module.read(counter));
+        let copy = self.filled(zero, length.clone(), self.classes.get(&view.array).copied()).view(span)?;
+        let last = self.moved(IntOp::Sub, length.clone(), self.position(1));
+        let (place, value) =
+            (self.element(&copy, index.clone()), self.element(view, self.moved(IntOp::Sub, last, index)));
+        let (body, ()) = self.nested(|this| this.store(&Value::Scalar(place), Value::Scalar(value), None, span))?;
+        let (label, head) = (self.label(), Head::Count(counter, self.position(0), length));
+        self.emit(Statement::Loop(label, head, body));
+        Ok(copy.into())
+    }
+
+    /// The least or the greatest element.
+    fn extreme(&mut self, view: &View, op: IntOp) -> Expr {
+        let (length, counter) = (self.length(view), self.counter());
+        let trap = vec![Statement::Trap("the sequence is empty".into())];
+        self.emit(Statement::If(length.compare_to(Relation::Equal, 0), trap, Vec::new()));
+        let [first, next] = [self.position(0), self.module.read(counter)].map(|at| self.element(view, at));
+        let best = self.hold(if op == IntOp::Min { "least" } else { "greatest" }, first.converted(INTEGER));
+        let better = Expr::apply(op, Overflow::Never, vec![best.clone(), next], INTEGER);
+        let (label, head) = (self.label(), Head::Count(counter, self.position(1), length));
+        self.emit(Statement::Loop(label, head, vec![Statement::Assign(best.clone(), better)]));
+        best
     }
 
     /// A slice of Python's, whose bounds count from the end if they are negative, and stop at either end.
@@ -197,6 +243,12 @@ impl Reducer<'_> {
     /// Adds an element, as a store just past the end.
     pub(super) fn push(&mut self, view: &View, value: Expr, span: Span) -> Result<()> {
         let is_whole = self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none();
+        // Go's `append` leaves its caller's slice as it was, so it can work on a copy.
+        if self.frame.index == 0 && self.module[view.array].place == Place::Parameter && self.machine.has_push {
+            let parameters = &self.module.functions[0].parameters;
+            let place = parameters.iter().position(|own| *own == view.array);
+            self.needs.appended.extend(place.filter(|_| matches!(self.loaded.language.info().id, "go" | "wa")));
+        }
         if !is_whole || !self.machine.has_push {
             let whose = if is_whole { "to this language an array" } else { "a caller's array or a part of one" };
             return Err(cannot(span, format!("{whose} that grows")));

@@ -1,7 +1,7 @@
 //! Arrays, and the pointers and slices into them.
 
 use super::layout::{LONGEST_SPELLED, Layout, read_as};
-use super::untyped::stored_as;
+use super::untyped::{decided, stored_as};
 use super::values::{Value, View};
 use super::{Reducer, cannot};
 use crate::failure::Result;
@@ -230,9 +230,6 @@ impl Reducer<'_> {
             MemoryOp::Initialized => values[0].clone(),
             MemoryOp::Copy => {
                 let (target, source, count) = (view(0)?, view(1)?, self.scaled(scalar(2)?, &item));
-                if target.array == source.array {
-                    return Err(cannot(span, "a copy within one array"));
-                }
                 [&target, &source].into_iter().for_each(|view| self.guard_room(check, view, &count));
                 self.copy_elements(&target, &source, count);
                 Value::Nothing
@@ -301,12 +298,27 @@ impl Reducer<'_> {
 
     pub(super) fn copy_elements(&mut self, target: &View, source: &View, count: Expr) {
         let count = if self.module.is_constant(&count) { count } else { self.hold("count", count) };
-        let counter = self.counter();
-        let [place, value] = [target, source].map(|view| self.element(view, self.module.read(counter)));
-        let value = place.ty.int().filter(|_| place.ty != value.ty).map_or(value.clone(), |int| stored_as(value, int));
         self.module[target.array].is_written = true;
-        let (label, head) = (self.label(), Head::Count(counter, self.position(0), count));
-        self.emit(Statement::Loop(label, head, vec![Statement::Assign(place, value)]));
+        // Within one array, no element may be written before it has been read.
+        let is_forward = match target.array == source.array {
+            true => decided(target.offset.compare(Relation::LessOrEqual, &source.offset)),
+            false => Expr::bool(true),
+        };
+        let mut copy = |is_forward: bool| {
+            let counter = self.counter();
+            let (round, last) = (self.module.read(counter), self.moved(IntOp::Sub, count.clone(), self.position(1)));
+            let index = if is_forward { round } else { self.moved(IntOp::Sub, last, round) };
+            let [place, value] = [target, source].map(|view| self.element(view, index.clone()));
+            let value =
+                place.ty.int().filter(|_| place.ty != value.ty).map_or(value.clone(), |int| stored_as(value, int));
+            let head = Head::Count(counter, self.position(0), count.clone());
+            Statement::Loop(self.label(), head, vec![Statement::Assign(place, value)])
+        };
+        let statement = match is_forward.op {
+            Op::Bool(is_forward) => copy(is_forward),
+            _ => Statement::If(is_forward, vec![copy(true)], vec![copy(false)]),
+        };
+        self.emit(statement);
     }
 }
 

@@ -121,6 +121,8 @@ struct Needs {
     parts: FxHashSet<(FunctionId, LocalId, Part)>,
     /// The places in `made` of the arrays that grow.
     growing: FxHashSet<usize>,
+    /// The places of the entry's parameters that are appended to.
+    appended: FxHashSet<usize>,
     /// The functions that return arrays of more than one length.
     sliced: FxHashSet<FunctionId>,
     /// The places of the parameters that are lent and then changed.
@@ -134,7 +136,7 @@ struct Needs {
 impl Needs {
     fn count(&self) -> usize {
         let sets = [self.parts.len(), self.growing.len(), self.sliced.len(), self.changed.len(), self.inlined.len()];
-        sets.into_iter().sum::<usize>() + usize::from(self.writes_iterators_out)
+        sets.into_iter().sum::<usize>() + self.appended.len() + usize::from(self.writes_iterators_out)
     }
 }
 

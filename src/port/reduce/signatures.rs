@@ -75,6 +75,7 @@ impl Reducer<'_> {
 
     fn parameter(&mut self, local: LocalId, passing: &Passing) -> Result<()> {
         let ir::Local { name, ty, span } = &self.function()[local];
+        let place = self.module.functions[self.frame.index].parameters.len();
         let value = match (passing, ty) {
             (Passing::Absent(Kind::Unit), _) => Value::Nothing,
             (Passing::Absent(kind), _) => Value::Missing(*kind),
@@ -106,6 +107,9 @@ impl Reducer<'_> {
         let value = match value {
             // The caller's arrays are references here, and values in the source.
             _ if ty.is_aggregate() && self.frame.written.contains(&local) => self.with_own_arrays(value, *span)?,
+            Value::View(_) if self.frame.index == 0 && self.needs.appended.contains(&place) => {
+                self.with_own_arrays(value, *span)?
+            }
             Value::View(_) if self.frame.index == 0 && !ty.is_aggregate() => return self.bind(local, value, *span),
             other => other,
         };

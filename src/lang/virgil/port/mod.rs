@@ -15,6 +15,7 @@ use crate::port::names::{self, Naming};
 use crate::port::target::{Machine, Widths, is_basic};
 use crate::port::walk::returns;
 use crate::port::write::{Page, Style, Writer};
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 pub struct Virgil;
@@ -44,7 +45,7 @@ def check(holds: bool) {
 
 impl Printer for Virgil {
     fn machine(&self) -> &Machine {
-        &Machine { widths: Widths::UpTo(64), size: IntType::I32, count: IntType::I32, ..Machine::USUAL }
+        &Machine { widths: Widths::UpTo(64), size: IntType::I32, count: IntType::I32, has_push: true, ..Machine::USUAL }
     }
 
     fn naming(&self) -> &Naming {
@@ -80,6 +81,7 @@ impl Printer for Virgil {
                 page.gap(usize::from(index > 0 || !module.globals.is_empty()));
                 text.function(page, function);
             }
+            text.appenders(page);
         });
         Ok(page.finish())
     }
@@ -152,7 +154,29 @@ impl Text<'_> {
     }
 
     fn keyword(&self, variable: Var) -> &'static str {
-        if self.module[variable].is_written && !self.module[variable].ty.is_array() { "var" } else { "def" }
+        if self.module[variable].grows || self.module[variable].is_written && !self.module[variable].ty.is_array() {
+            "var"
+        } else {
+            "def"
+        }
+    }
+
+    fn appender(&self, array: &Ty) -> String {
+        names::spare(self.module, &format!("append{}", names::capitalized(&spell(array.element()))))
+    }
+
+    /// The language has no array that grows, and a port does without its library.
+    fn appenders(&self, page: &mut Page) {
+        let growing = self.module.variables.iter().filter(|own| own.grows && own.is_written);
+        let types: BTreeMap<String, &Ty> = growing.map(|own| (self.appender(&own.ty), &own.ty)).collect();
+        for (name, ty) in types {
+            let (array, element) = (spell(ty), spell(ty.element()));
+            page.gap(1);
+            page.nest(format!("private def {name}(items: {array}, item: {element}) -> {array} {{"), |page| {
+                page.line(format!("def longer = {array}.new(items.length + 1);"));
+                page.line("for (i < items.length) longer[i] = items[i];\nlonger[items.length] = item;\nreturn longer;");
+            });
+        }
     }
 
     fn typed_declaration(&self, variable: Var, value: Option<&Expr>) -> String {
@@ -239,6 +263,11 @@ impl Writer for Text<'_> {
             }
             _ => None,
         }
+    }
+
+    fn push(&self, array: &Expr, value: &Expr) -> String {
+        let longer = Code::call(self.appender(&array.ty), [self.expr(array), self.stored(value)]);
+        format!("{} = {longer}", self.expr(array))
     }
 
     fn trap(&self, message: &str) -> String {
