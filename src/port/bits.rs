@@ -13,6 +13,19 @@ const LEFT: IntOp = Shl(IN_RANGE);
 const RIGHT: IntOp = Shr(IN_RANGE);
 
 impl Expander<'_> {
+    /// The same count by an instruction of 32 or 64 bits, if the target has that.
+    fn counted_in_a_word(&self, op: IntOp, value: &Expr, ty: IntType) -> Option<Expr> {
+        let word = [IntType::U32, IntType::U64].into_iter().find(|word| value.range.fits(*word))?;
+        let own = if op == BitLength { LeadingZeros(word.bits) } else { CountOnes(word.bits) };
+        let count = Expr::apply(own, Overflow::Never, vec![value.uncast().clone().converted(word)], self.machine.count);
+        let count = Some(count).filter(|count| self.printer.offers(count))?.converted(ty);
+        Some(if op == BitLength {
+            Expr::apply(Sub, Overflow::Never, vec![Expr::number(word.bits, ty), count], ty)
+        } else {
+            count
+        })
+    }
+
     pub(super) fn bit_function(&mut self, op: IntOp, operands: &[Expr], ty: IntType) -> Option<Expr> {
         let own = operands[0].int();
         let set = |place: &Expr, value: Expr| Statement::Assign(place.clone(), value);
@@ -25,6 +38,7 @@ impl Expander<'_> {
                 let magnitude = Expr::apply(Abs, Overflow::Wrap, operands.to_vec(), own);
                 Expr::apply(op, Overflow::Never, vec![magnitude.cast(IntType::unsigned(own.bits))], ty)
             }
+            BitLength | MagnitudeOnes if let Some(count) = self.counted_in_a_word(op, &operands[0], ty) => count,
             MagnitudeOnes => {
                 self.tally(&self.named("popcount", own), operands, ty, |x| x.with(And, &x.with_number(Sub, 1)))
             }

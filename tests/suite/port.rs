@@ -177,6 +177,7 @@ fn iterators_become_plain_loops() {
     let sources = [
         ("f.rs", "fn f(a: &[u8]) -> u8 { a.iter().zip(a.iter().rev()).map(|(x, y)| x & y).fold(0, |s, x| s ^ x) }"),
         ("f.rs", "fn f(a: &[u8]) -> u8 { let mut s = 0; for w in a.windows(2).skip(1) { s ^= w[0] & w[1]; } s }"),
+        ("f.rs", "fn f(a: &[u8]) -> usize { a.iter().take_while(|&&b| b != 0).count() }"),
         ("f.py", "def f(a: bytes):\n    return sum(i ^ b for i, b in enumerate(a)) & 0xFF"),
     ];
     for port in all_proved(&sources, &["c", "java"], &["--len", "0..=4"]) {
@@ -207,6 +208,17 @@ fn a_copy_within_an_array_reads_before_it_writes() {
 fn c_writes_an_array_of_booleans_to_its_last_parameter() {
     let port = all_proved(&[("f.rs", "fn f(x: u8) -> [bool; 2] { [x > 9, x & 1 == 0] }")], &["c"], &[]).remove(0);
     assert!(port.contains("void f(uint8_t x, bool *out)"), "{port}");
+}
+
+#[test]
+fn the_usual_ways_to_pack_and_count_bits_are_known() {
+    let sources = [
+        ("f.py", "import struct\ndef f(x):\n    return struct.pack('>Hb', x * 257, x)"),
+        ("f.py", "def f(x):\n    return bin(x).count('1') + x.bit_length()"),
+        ("f.py", "def f(x):\n    rows = [[1, x], [3, 4]]\n    return rows[x & 1][x >> 7]"),
+        ("f.js", "function f(x) { const b = new Uint8Array(2); new DataView(b.buffer).setUint16(0, x); return b; }"),
+    ];
+    all_proved(&sources, &["c", "go", "java", "rust"], &["--range", "x=u8"]);
 }
 
 #[test]

@@ -211,7 +211,8 @@ impl<'a> Lowering<'a> {
             Goal::Sum => int(0, span).retyped(Type::Any),
             Goal::Truth(truth) => Expr::bool(!truth, span),
         };
-        let (local, label) = (self.builder.local("", first.ty.clone(), span), self.builder.jumps().fresh_label());
+        let name = if matches!(goal, Goal::Sum) { "total" } else { "" };
+        let (local, label) = (self.builder.local(name, first.ty.clone(), span), self.builder.jumps().fresh_label());
         let result = Expr::local(local, first.ty.clone(), span);
         let collector = Collector { item, result: Some(result.clone()), goal, exit: label };
         // The first clause's items are found outside the comprehension's scope.

@@ -4,7 +4,7 @@
 use super::values::{Value, View};
 use super::{Reducer, cannot};
 use crate::failure::Result;
-use crate::ir::{ByteOrder, IntOp, IntType, Rounding, Severity, Type};
+use crate::ir::{ByteOrder, ClassId, IntOp, IntType, Rounding, Severity, Type};
 use crate::port::form::{Expr, Op, Overflow, Statement, Ty};
 use crate::source::Span;
 
@@ -105,6 +105,27 @@ impl<'a> Reducer<'a> {
                 Ok(view.rows.iter().rev().fold(cell, |inner, &length| Layout::Array(Box::new(inner), length)))
             }
         }
+    }
+
+    /// One flat array for a literal whose rows are literals of one length.
+    pub(super) fn table_of(&mut self, class: Option<ClassId>, rows: Vec<Value>, span: Span) -> Result<View> {
+        let ragged = || cannot(span, "an array of arrays that are shared or differ in length");
+        let (mut cells, mut shape) = (Vec::new(), None);
+        for row in rows {
+            let row = Some(self.array(row, span)?).filter(|row| self.is_new(row)).ok_or_else(ragged)?;
+            let made = self.out.iter().rposition(|own| own.declared() == [row.array]).ok_or_else(ragged)?;
+            let Statement::Let(_, Some(Expr { op: Op::List, operands, .. })) = self.out.remove(made) else {
+                return Err(ragged());
+            };
+            let length = operands.len() / row.rows.iter().product::<usize>().max(1);
+            let own = ([&[length], &row.rows[..]].concat(), self.module[row.array].ty.element().clone());
+            if length == 0 || *shape.get_or_insert(own.clone()) != own {
+                return Err(ragged());
+            }
+            cells.extend(operands);
+        }
+        let (rows, cell) = shape.ok_or_else(ragged)?;
+        Ok(View { rows, ..self.list(cells, cell, class).view(span)? })
     }
 
     /// The element of a view at an index.

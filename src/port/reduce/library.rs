@@ -29,6 +29,7 @@ impl Reducer<'_> {
         Ok(Some(match (name, &arguments[..given]) {
             // JavaScript
             ("has_method", _) => Scalar(Expr::bool(false)),
+            ("to_integer" | "to_int32", []) => Scalar(Expr::number(0, INTEGER)),
             ("is_present", [Value::View(_), _]) => Scalar(Expr::bool(true)),
             ("new_object", _) => {
                 return Err(cannot(span, "an object").help("several results can be returned in an array"));
@@ -103,14 +104,26 @@ impl Reducer<'_> {
             {
                 self.reversed(view, span)?
             }
+            // Nothing but `count` can use these digits.
+            ("builtins_bin", [Scalar(_)]) => Value::Group(arguments[..1].to_vec()),
+            ("method_count", [Value::Group(digits), Text(_, sought)])
+                if let ([Scalar(number)], true) = (&digits[..], **sought == [u32::from('1')]) =>
+            {
+                Scalar(Expr::apply(IntOp::MagnitudeOnes, Overflow::Never, vec![number.clone()], INTEGER))
+            }
+            ("struct_pack", [Text(_, format), Object(_, values)]) => {
+                let fields = fields(format).filter(|(_, types)| types.len() == values.len());
+                let (order, types) = fields.ok_or_else(|| cannot(span, "this format"))?;
+                self.packed(order, &types, values, span)?
+            }
             ("builtins_int_from_bytes", [Value::View(view), Text(_, order)]) => {
                 let order = if order.first() == Some(&u32::from('l')) { ByteOrder::Little } else { ByteOrder::Big };
                 Scalar(self.integer_of(view, order))
             }
             ("struct_unpack" | "struct_unpack_from", [Text(_, format), Value::View(view), at @ ..]) => {
                 let view = if let [Scalar(at)] = at { self.advanced(view, at) } else { (**view).clone() };
-                let format: String = format.iter().filter_map(|&unit| char::from_u32(unit)).collect();
-                self.unpacked(&format, view).ok_or_else(|| cannot(span, "this format"))?
+                let (order, types) = fields(format).ok_or_else(|| cannot(span, "this format"))?;
+                self.unpacked(order, &types, view)
             }
 
             // Rust
@@ -223,21 +236,29 @@ impl Reducer<'_> {
         value
     }
 
-    /// For a format of integers with a byte order and no counts, such as `<IH`.
-    fn unpacked(&mut self, format: &str, mut view: View) -> Option<Value> {
-        let (order, fields) = format.split_at_checked(1).filter(|(order, _)| "<>!".contains(order))?;
-        let order = if order == "<" { ByteOrder::Little } else { ByteOrder::Big };
-        let field = |letter: char| {
-            let bytes = [('h', 2), ('i', 4), ('l', 4), ('q', 8)]
-                .into_iter()
-                .find(|row| row.0 == letter.to_ascii_lowercase())?
-                .1;
-            let value = self.load(view.clone(), IntType::new(letter.is_lowercase(), 8 * bytes), order, BOUNDS);
-            view = self.advanced(&view, &self.position(bytes as usize));
-            Some(Value::Scalar(value))
+    fn unpacked(&mut self, order: ByteOrder, types: &[IntType], mut view: View) -> Value {
+        let field = |&ty: &IntType| {
+            let value = match ty.bits {
+                8 => self.element(&view, self.position(0)).cast(ty),
+                _ => self.load(view.clone(), ty, order, BOUNDS),
+            };
+            view = self.advanced(&view, &self.position(ty.bits as usize / 8));
+            Value::Scalar(value)
         };
-        let cells = fields.chars().map(field).collect::<Option<_>>()?;
-        Some(Value::Object(self.tuple_class(), cells))
+        let cells = types.iter().map(field).collect();
+        Value::Object(self.tuple_class(), cells)
+    }
+
+    fn packed(&mut self, order: ByteOrder, types: &[IntType], values: &[Value], span: Span) -> Result<Value> {
+        let size = self.position(types.iter().map(|ty| ty.bits as usize / 8).sum());
+        let bytes = self.filled(Expr::number(0, IntType::U8), size, self.class_named("bytes"));
+        let mut view = bytes.clone().view(span)?;
+        for (ty, value) in types.iter().zip(values) {
+            let value = Expr::new(Op::Cast(Overflow::Trap), vec![value.clone().scalar(span)?], Ty::Int(*ty));
+            self.store_bytes(&view, value, ty.bits / 8, order);
+            view = self.advanced(&view, &self.position(ty.bits as usize / 8));
+        }
+        Ok(bytes)
     }
 
     /// Adds an element, as a store just past the end.
@@ -259,6 +280,22 @@ impl Reducer<'_> {
         self.assign(array.element(self.end(view)), value);
         Ok(())
     }
+}
+
+/// For a format of Python's `struct` that has a byte order, only integers and no counts, such as `<IH`.
+fn fields(format: &[u32]) -> Option<(ByteOrder, Vec<IntType>)> {
+    let mut letters = format.iter().filter_map(|&unit| char::from_u32(unit));
+    let order = match letters.next()? {
+        '<' => ByteOrder::Little,
+        '>' | '!' => ByteOrder::Big,
+        _ => return None,
+    };
+    let field = |letter: char| {
+        let widths = [('b', 8), ('h', 16), ('i', 32), ('l', 32), ('q', 64)];
+        let (_, bits) = widths.into_iter().find(|row| row.0 == letter.to_ascii_lowercase())?;
+        Some(IntType::new(letter.is_lowercase(), bits))
+    };
+    Some((order, letters.map(field).collect::<Option<_>>()?))
 }
 
 fn width(count: &Expr) -> Option<u32> {

@@ -164,6 +164,9 @@ impl Reducer<'_> {
         Ok(match op {
             MemoryOp::New(_) if matches!(expr.ty, Type::Tuple(_) | Type::Struct(_)) => Value::Group(values),
             MemoryOp::New(class) if is_untyped => Value::Object(*class, values),
+            MemoryOp::New(class) if matches!(expr.ty.element(), Some(Type::Slice(_))) => {
+                self.table_of(*class, values, span)?.into()
+            }
             MemoryOp::New(class) => {
                 let cell = self.ty(&expr.ty, span)?.element().clone();
                 let cells = self.cells(Value::Group(values), &cell, span)?;

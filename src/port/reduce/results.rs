@@ -147,6 +147,7 @@ impl Reducer<'_> {
         if declared.is_some() && !is_value {
             self.return_as_slice(view.array, place);
         }
+        self.module[view.array].hint = "result";
         Ok(self.module.read(view.array))
     }
 

@@ -111,6 +111,9 @@ impl Reducer<'_> {
     /// The value as an array, which is made now if its cells have so far been kept one by one.
     pub(super) fn array(&mut self, value: Value, span: Span) -> Result<View> {
         let (class, cells) = match value {
+            Value::Object(class, rows) if matches!(rows[..], [Value::Object(..), ..]) => {
+                return self.table_of(class, rows, span);
+            }
             Value::Object(class, cells) => {
                 (class, cells.into_iter().map(|cell| cell.scalar(span)).collect::<Result<Vec<_>>>()?)
             }

@@ -27,6 +27,7 @@ pub enum Walk {
     Stepped(Rc<Walk>, Expr),
     Mapped(Rc<Walk>, Value),
     Filtered(Rc<Walk>, Value),
+    TakenWhile(Rc<Walk>, Value),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,7 +42,7 @@ impl Walk {
     /// Whether each index has an item.
     fn is_dense(&self) -> bool {
         match self {
-            Walk::Filtered(..) => false,
+            Walk::Filtered(..) | Walk::TakenWhile(..) => false,
             Walk::Mapped(inner, _) | Walk::Reversed(inner) => inner.is_dense(),
             _ => true,
         }
@@ -113,6 +114,7 @@ impl Reducer<'_> {
                 Ok(operand(self, 0)?.map(|all| Walk::Mapped(all, change.clone())))
             }
             ("filter", [_, test]) => Ok(operand(self, 0)?.map(|all| Walk::Filtered(all, test.clone()))),
+            ("take_while", [_, test]) => Ok(operand(self, 0)?.map(|all| Walk::TakenWhile(all, test.clone()))),
             _ => Ok(None),
         };
         Ok(walk?.map(Rc::new))
@@ -188,7 +190,9 @@ impl Reducer<'_> {
                     Slicing::Windows => self.beyond(&length, &less_one(size)),
                 })
             }
-            Walk::Reversed(inner) | Walk::Mapped(inner, _) | Walk::Filtered(inner, _) => self.count_of(inner),
+            Walk::Reversed(inner) | Walk::Mapped(inner, _) | Walk::Filtered(inner, _) | Walk::TakenWhile(inner, _) => {
+                self.count_of(inner)
+            }
             Walk::Zipped(all, _) => all.iter().filter_map(|own| self.count_of(own)).reduce(least),
             Walk::Skipped(inner, skipped) => Some(self.beyond(&self.count_of(inner)?, skipped)),
             Walk::Taken(inner, most) => self.count_of(inner).into_iter().chain([most.clone()]).reduce(least),
@@ -196,7 +200,7 @@ impl Reducer<'_> {
         }
     }
 
-    /// Where the walk has none at this index, the loop with this label goes on to its next round.
+    /// Where the walk has none at this index, the loop with this label goes on to its next round, or ends.
     fn item_of(&mut self, walk: &Walk, index: Expr, label: Label, span: Span) -> Result<Value> {
         match walk {
             Walk::Items(view, item) => Ok(self.item_at(view, item, index)),
@@ -227,13 +231,14 @@ impl Reducer<'_> {
                 let item = self.item_of(inner, index, label, span)?;
                 self.call_value(change.clone(), vec![item], span)
             }
-            Walk::Filtered(inner, test) => {
+            Walk::Filtered(inner, test) | Walk::TakenWhile(inner, test) => {
                 let mut item = self.item_of(inner, index, label, span)?;
                 if matches!(**inner, Walk::Mapped(..)) {
                     item = self.snapshot(item);
                 }
                 let holds = self.call_value(test.clone(), vec![item.clone()], span)?.scalar(span)?;
-                self.emit(Statement::If(holds.negated(), vec![Statement::Continue(label)], Vec::new()));
+                let jump = if matches!(walk, Walk::Filtered(..)) { Statement::Continue } else { Statement::Break };
+                self.emit(Statement::If(holds.negated(), vec![jump(label)], Vec::new()));
                 Ok(item)
             }
         }

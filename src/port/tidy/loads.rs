@@ -1,9 +1,9 @@
 //! Reads an integer from the bytes where they are, if an array was made only to hand them over.
 
-use super::build::IN_RANGE;
-use super::form::{Block, Expr, Head, Module, Op, Statement, Var};
-use super::walk::{disturbs, each_expr, each_expr_mut, mentions};
 use crate::ir::{ByteOrder, IntOp, IntType};
+use crate::port::build::IN_RANGE;
+use crate::port::form::{Block, Expr, Head, Module, Op, Statement, Var};
+use crate::port::walk::{disturbs, each_expr, each_expr_mut, mentions};
 
 /// Says whether the statement at `at` declared such an array.
 pub fn load_in_place(module: &Module, block: &mut Block, at: usize) -> bool {

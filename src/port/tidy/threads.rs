@@ -1,8 +1,8 @@
 //! Joins a branch that only sets a flag with the test of that flag, as an inlined `Option` leaves them.
 
-use super::form::{Block, Expr, Module, Op, Statement, Var};
-use super::idioms;
-use super::walk::{assigns, each_part_mut, each_statement, leaves};
+use crate::port::form::{Block, Expr, Module, Op, Statement, Var};
+use crate::port::idioms;
+use crate::port::walk::{assigns, each_part_mut, each_statement, leaves};
 
 /// An arm with more statements than this is not written twice.
 const LONGEST_REPEATED: usize = 4;
@@ -65,5 +65,5 @@ fn size(block: &Block) -> usize {
 }
 
 fn declares_nothing(block: &Block) -> bool {
-    !super::walk::any_statement(block, |statement| !statement.declared().is_empty())
+    !crate::port::walk::any_statement(block, |statement| !statement.declared().is_empty())
 }
