@@ -116,12 +116,7 @@ impl Execution<'_> {
         for (value, parameter) in
             imported.into_iter().zip(parameters).filter(|(_, parameter)| parameter.role == Role::Output)
         {
-            let after = match (self.machine.export(value)?, &parameter.ty) {
-                (Datum::List(_, only), Type::Pointer(target)) if only.len() == 1 && target.is_aggregate() => {
-                    only[0].clone()
-                }
-                (after, _) => after,
-            };
+            let (after, _) = self.machine.export(value)?.behind_pointer(&parameter.ty);
             self.outputs.push((parameter.name.clone(), Value(language.present(after))));
         }
         typed.window = window(&program[entry.function].result);

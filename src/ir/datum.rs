@@ -1,6 +1,6 @@
 //! Values as they enter and leave a program.
 
-use super::{Encoding, Name, Scalar};
+use super::{Encoding, Name, Scalar, Type};
 use dashu_int::IBig;
 use std::fmt;
 
@@ -26,6 +26,16 @@ impl Datum {
 
     pub fn list(elements: impl IntoIterator<Item = Datum>) -> Datum {
         Datum::List(None, elements.into_iter().collect())
+    }
+
+    /// A pointer to one array or struct is a list of that one. This gives the one and its type, or else what it got.
+    pub fn behind_pointer(self, ty: &Type) -> (Datum, &Type) {
+        match (self, ty) {
+            (Datum::List(_, mut only), Type::Pointer(to)) if to.is_aggregate() && only.len() == 1 => {
+                (only.remove(0), to)
+            }
+            other => other,
+        }
     }
 
     pub fn text(text: &str) -> Datum {

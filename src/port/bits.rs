@@ -1,6 +1,6 @@
 //! Rotations, counts and reversals of bits, for targets that lack them.
 
-use super::build::IN_RANGE;
+use super::build::{LEFT, RIGHT};
 use super::expand::{Expander, give, modulo, trap_if, when};
 use super::form::{Expr, Head, Overflow, Place, Statement, Ty};
 use super::range::Range;
@@ -8,9 +8,6 @@ use super::target::Widths;
 use crate::ir::IntOp::{self, *};
 use crate::ir::Relation::*;
 use crate::ir::{IntType, Rounding, Severity};
-
-const LEFT: IntOp = Shl(IN_RANGE);
-const RIGHT: IntOp = Shr(IN_RANGE);
 
 impl Expander<'_> {
     /// The same count by an instruction of 32 or 64 bits, if the target has that.

@@ -2,11 +2,13 @@
 
 use super::form::{Expr, INTEGER, Op, Overflow, Radix, Ty, Var};
 use super::range::{self, Range};
-use crate::ir::{Count, IntOp, IntType, Relation, Severity};
+use crate::ir::{ByteOrder, Count, IntOp, IntType, Relation, Severity};
 use dashu_int::IBig;
 
 /// The count of a shift that is known to be within the width of what is shifted.
 pub const IN_RANGE: Count = Count::Below(u32::MAX, Severity::Undefined);
+pub const LEFT: IntOp = IntOp::Shl(IN_RANGE);
+pub const RIGHT: IntOp = IntOp::Shr(IN_RANGE);
 
 impl Expr {
     /// Works out the range, and drops whatever wrapping or checking that shows to be needless.
@@ -57,6 +59,15 @@ impl Expr {
     /// The members of a tuple; any other value itself.
     pub fn members(&self) -> &[Expr] {
         if self.op == Op::Tuple { &self.operands } else { std::slice::from_ref(self) }
+    }
+
+    /// The integer that has these bytes, if there are any.
+    pub fn of_bytes(bytes: &[Expr], order: ByteOrder, ty: IntType) -> Option<Expr> {
+        let placed = |(index, byte): (usize, &Expr)| {
+            let place = if order == ByteOrder::Little { index } else { bytes.len() - 1 - index };
+            byte.clone().cast(IntType::U8).cast(ty).with_number(LEFT, 8 * place)
+        };
+        bytes.iter().enumerate().map(placed).reduce(|all, next| all.with(IntOp::Or, &next))
     }
 
     pub fn apply(op: IntOp, overflow: Overflow, operands: Vec<Expr>, ty: IntType) -> Expr {

@@ -201,10 +201,10 @@ impl<'a> Expander<'a> {
             let byte = |index: u32| {
                 let at =
                     Expr::apply(Add, Overflow::Never, vec![x[1].clone(), Expr::number(index, x[1].int())], x[1].int());
-                let place = if order == ByteOrder::Little { index } else { ty.bits / 8 - 1 - index };
-                x[0].clone().element(at).cast(IntType::U8).cast(ty).with_number(Shl(IN_RANGE), 8 * place)
+                x[0].clone().element(at)
             };
-            (0..ty.bits / 8).map(byte).reduce(|low, high| low.with(Or, &high)).map(give).into_iter().collect()
+            let bytes: Vec<Expr> = (0..ty.bits / 8).map(byte).collect();
+            Expr::of_bytes(&bytes, order, ty).map(give).into_iter().collect()
         });
         call.operands[0] = operands[0].clone();
         call

@@ -258,6 +258,14 @@ impl Module {
         expr.op == Op::Length && expr.operands[0].variable().is_some_and(|array| !self[array].grows)
     }
 
+    /// Whether a store to it shows outside its function.
+    pub fn is_shared(&self, variable: Var) -> bool {
+        match self[variable].place {
+            Place::Parameter => self[variable].ty.is_array(),
+            place => place == Place::Global,
+        }
+    }
+
     pub fn is_constant(&self, expr: &Expr) -> bool {
         match expr.op {
             Op::Literal(..) | Op::Bool(_) => true,

@@ -1,7 +1,7 @@
 //! Keeps an integer of up to 128 bits in two of 64, for a target that has nothing wider.
 
 use super::agree::agree;
-use super::build::IN_RANGE;
+use super::build::{LEFT, RIGHT};
 use super::expand::{Expander, give, when};
 use super::form::{Block, Expr, Global, Head, Module, Op, Overflow, Place, Statement, Ty, Var};
 use super::names::JOINT;
@@ -12,8 +12,6 @@ use crate::ir::{IntType, Relation};
 use rustc_hash::FxHashMap;
 
 const HALF: IntType = IntType::U64;
-const LEFT: IntOp = Shl(IN_RANGE);
-const RIGHT: IntOp = Shr(IN_RANGE);
 
 /// The module with its types agreed and its wide integers split. `None` if it has none, or if they are divided, kept
 /// in arrays, passed, or shifted by a variable.
@@ -54,7 +52,6 @@ fn has_wide(module: &Module) -> bool {
 }
 
 /// The bits of a value in two's complement.
-#[derive(Clone)]
 struct Halves {
     high: Expr,
     low: Expr,

@@ -3,6 +3,7 @@
 use super::build::IN_RANGE;
 use super::form::{Expr, INTEGER, Op, Overflow, Ty};
 use crate::ir::{Count, IntOp, IntType, Rounding, Severity};
+use crate::term::extremes;
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, BitTest};
 
@@ -78,11 +79,9 @@ impl Range {
 
     /// For an operation that is monotonic in each operand.
     fn corners(&self, other: &Range, apply: impl Fn(&IBig, &IBig) -> IBig) -> Range {
-        let mut corners =
-            [(&self.low, &other.low), (&self.low, &other.high), (&self.high, &other.low), (&self.high, &other.high)]
-                .map(|(left, right)| apply(left, right));
-        corners.sort();
-        let [low, _, _, high] = corners;
+        let corners =
+            [(&self.low, &other.low), (&self.low, &other.high), (&self.high, &other.low), (&self.high, &other.high)];
+        let (low, high) = extremes(corners.map(|(left, right)| apply(left, right)));
         Range { low, high }
     }
 }

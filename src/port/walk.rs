@@ -118,10 +118,7 @@ fn is_passed(block: &[Statement], array: Var) -> bool {
 /// Whether running the statements might change the expression's value.
 pub fn disturbs(module: &Module, block: &[Statement], expr: &Expr) -> bool {
     use super::form::Place;
-    let is_shared = |variable: Var| match module[variable].place {
-        Place::Parameter => module[variable].ty.is_array(),
-        place => place == Place::Global,
-    };
+    let is_shared = |variable: Var| module.is_shared(variable);
     let mut changes_shared = false;
     each_expr(block, &mut |part| {
         changes_shared |= matches!(part.op, Op::Call(callee) if module.functions[callee].has_effects)

@@ -25,7 +25,7 @@ fn port_text(name: &str, text: &str, flags: &[&str]) -> Output {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     std::fs::write(&path, text).unwrap();
-    port(&[path.to_str().unwrap()], flags)
+    port(&[&format!("{}:f", path.display())], flags)
 }
 
 #[test]
@@ -146,10 +146,7 @@ fn vectors_and_c_strings_are_arrays() {
 /// Asserts that the function `f` of each source is ported and proved, and gives the ports.
 fn all_proved(sources: &[(&str, &str)], languages: &[&str], flags: &[&str]) -> Vec<String> {
     let port = |(name, source): &(&str, &str), language: &str| {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join(name), source).unwrap();
-        let entry = format!("{}:f", folder.path().join(name).display());
-        let output = port(&[&entry, "--to", language, "--timeout", "60"], flags);
+        let output = port_text(name, source, &[&["--to", language, "--timeout", "60"], flags].concat());
         assert_eq!(output.status, 0, "{source} to {language}: {}", output.stderr);
         output.stdout
     };

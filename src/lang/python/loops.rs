@@ -31,10 +31,8 @@ pub enum Goal {
 
 struct Collector<'a> {
     item: Node<'a>,
-    /// With none, each item is yielded.
-    result: Option<Expr>,
-    goal: Goal,
-    exit: Label,
+    /// The result, what is made of it, and the block that is left once it is known. With none, each item is yielded.
+    into: Option<(Expr, Goal, Label)>,
 }
 
 impl<'a> Lowering<'a> {
@@ -214,7 +212,7 @@ impl<'a> Lowering<'a> {
         let name = if matches!(goal, Goal::Sum) { "total" } else { "" };
         let (local, label) = (self.builder.local(name, first.ty.clone(), span), self.builder.jumps().fresh_label());
         let result = Expr::local(local, first.ty.clone(), span);
-        let collector = Collector { item, result: Some(result.clone()), goal, exit: label };
+        let collector = Collector { item, into: Some((result.clone(), goal, label)) };
         // The first clause's items are found outside the comprehension's scope.
         let source = clauses.first().map(|clause| self.source(*clause)).transpose()?;
         let loops = self.scoped(|this| {
@@ -250,12 +248,7 @@ impl<'a> Lowering<'a> {
                 let given = this.builder.parameter(0);
                 this.generator_body(span, true, |this| {
                     let source = Some(Source::Iterator(this.builder.place(given, span)));
-                    let exit = this.builder.jumps().fresh_label();
-                    Ok(vec![this.clauses(
-                        &parts[1..],
-                        source,
-                        &Collector { item, result: None, goal: Goal::List, exit },
-                    )?])
+                    Ok(vec![this.clauses(&parts[1..], source, &Collector { item, into: None })?])
                 })
             })
         });
@@ -277,9 +270,11 @@ impl<'a> Lowering<'a> {
         self.for_each(*clause, label, source, inner)
     }
 
-    fn collect(&mut self, Collector { item, result, goal, exit }: &Collector<'a>) -> Result<Expr> {
+    fn collect(&mut self, Collector { item, into }: &Collector<'a>) -> Result<Expr> {
         let span = item.span();
-        let Some(result) = result else { return self.expression(*item).and_then(|value| self.suspend(*item, value)) };
+        let Some((result, goal, exit)) = into else {
+            return self.expression(*item).and_then(|value| self.suspend(*item, value));
+        };
         let goal = match *goal {
             Goal::List => {
                 let operands = vec![result.clone(), self.expression(*item)?];

@@ -6,7 +6,7 @@ use super::values::{Value, View, is_alias};
 use super::{Frame, Part, Reducer, cannot};
 use crate::failure::Result;
 use crate::ir::{self, ExprKind, FunctionId, Kind, LocalId, Type};
-use crate::port::form::{Expr, Function, INTEGER, Op, Place, Statement, Ty, Var};
+use crate::port::form::{Expr, Function, INTEGER, Op, Statement, Ty, Var};
 use crate::port::range::Range;
 use crate::port::walk::{any_statement, each_expr, leaves};
 use crate::source::Span;
@@ -75,10 +75,7 @@ impl Reducer<'_> {
         self.needs.changed.extend(changed.map(|(place, _)| (id, place)));
         let mut body = body.map_err(|failure| failure.at(source.span))?.0;
         body.splice(0..0, self.declarations(&frame));
-        let is_shared = |variable: Var| match self.module[variable].place {
-            Place::Parameter => self.module[variable].ty.is_array(),
-            place => place == Place::Global,
-        };
+        let is_shared = |variable: Var| self.module.is_shared(variable);
         let mut has_effects = any_statement(
             &body,
             |statement| matches!(statement, Statement::Assign(place, _) if place.root().is_some_and(is_shared)),

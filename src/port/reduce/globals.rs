@@ -42,12 +42,7 @@ impl Reducer<'_> {
         let code = Code::reached_from(program, self.loaded.entry.function);
         let mut machine = Machine::new(program, &code, self.limits);
         machine.start()?;
-        let (datum, ty) = match (machine.export(machine.global(id))?, &program[id].ty) {
-            (Datum::List(None, mut only), Type::Pointer(to)) if to.is_aggregate() && only.len() == 1 => {
-                (only.remove(0), &**to)
-            }
-            other => other,
-        };
+        let (datum, ty) = machine.export(machine.global(id))?.behind_pointer(&program[id].ty);
         let name = program[id].name.rsplit(['.', ':']).next().unwrap_or_default();
         let mut source = Source { span: program[id].span, is_stored_to: self.is_stored_to(id), radixes: &radixes };
         self.declare_part(name, &datum, ty, &mut source)
@@ -87,14 +82,12 @@ impl Reducer<'_> {
     }
 
     fn class_of(&self, datum: &Datum) -> Option<ClassId> {
-        let classes = &self.loaded.program.classes;
-        let index = match datum {
-            Datum::List(Some(name), _) => classes.iter().position(|class| class.name == *name),
-            Datum::Tuple(_) => return self.tuple_class(),
-            Datum::Text(encoding, _) => classes.iter().position(|class| class.form == ir::Form::Text(*encoding)),
+        match datum {
+            Datum::List(Some(name), _) => self.class_named(name),
+            Datum::Tuple(_) => self.tuple_class(),
+            Datum::Text(encoding, _) => self.class_where(|class| class.form == ir::Form::Text(*encoding)),
             _ => None,
-        };
-        index.map(|index| ClassId(index as u32))
+        }
     }
 
     /// Whether any function that the entry reaches could change a global, or a member of it.

@@ -7,7 +7,7 @@ use super::{Reducer, cannot};
 use crate::failure::Result;
 use crate::ir::{ByteOrder, Check, Function, IntOp, IntType, Relation, Type};
 use crate::port::build::IN_RANGE;
-use crate::port::form::{Expr, Head, INTEGER, Op, Overflow, Place, Statement, Ty};
+use crate::port::form::{Expr, INTEGER, Op, Overflow, Place, Statement, Ty};
 use crate::source::Span;
 
 const BOUNDS: Check = Check::trap("");
@@ -56,8 +56,7 @@ impl Reducer<'_> {
                 let (value, counter) = (self.hold("", value.clone()), self.counter());
                 let place = self.element(view, self.module.read(counter));
                 let (body, ()) = self.nested(|this| this.store(&Scalar(place), Scalar(value), None, span))?;
-                let (label, head) = (self.label(), Head::Count(counter, self.position(0), self.length(view)));
-                self.emit(Statement::Loop(label, head, body));
+                self.emit_count(counter, 0, self.length(view), body);
                 arguments[0].clone()
             }
             ("method_readUInt32LE" | "method_readUInt32BE", [Value::View(view), Scalar(at)]) => {
@@ -148,8 +147,7 @@ impl Reducer<'_> {
                 let counter = self.counter();
                 let item = self.element(more, self.module.read(counter));
                 let (body, ()) = self.nested(|this| this.push(view, item, span))?;
-                let (label, head) = (self.label(), Head::Count(counter, self.position(0), self.length(more)));
-                self.emit(Statement::Loop(label, head, body));
+                self.emit_count(counter, 0, self.length(more), body);
                 arguments[0].clone()
             }
             _ => return Ok(None),
@@ -164,8 +162,7 @@ impl Reducer<'_> {
         let (place, value) =
             (self.element(&copy, index.clone()), self.element(view, self.moved(IntOp::Sub, last, index)));
         let (body, ()) = self.nested(|this| this.store(&Value::Scalar(place), Value::Scalar(value), None, span))?;
-        let (label, head) = (self.label(), Head::Count(counter, self.position(0), length));
-        self.emit(Statement::Loop(label, head, body));
+        self.emit_count(counter, 0, length, body);
         Ok(copy.into())
     }
 
@@ -177,8 +174,7 @@ impl Reducer<'_> {
         let [first, next] = [self.position(0), self.module.read(counter)].map(|at| self.element(view, at));
         let best = self.hold(if op == IntOp::Min { "least" } else { "greatest" }, first.converted(INTEGER));
         let better = Expr::apply(op, Overflow::Never, vec![best.clone(), next], INTEGER);
-        let (label, head) = (self.label(), Head::Count(counter, self.position(1), length));
-        self.emit(Statement::Loop(label, head, vec![Statement::Assign(best.clone(), better)]));
+        self.emit_count(counter, 1, length, vec![Statement::Assign(best.clone(), better)]);
         best
     }
 
@@ -231,8 +227,7 @@ impl Reducer<'_> {
                 exact(IntOp::Shl(IN_RANGE), byte, exact(IntOp::Mul, Expr::number(8, INTEGER), index)),
             ),
         };
-        let (label, head) = (self.label(), Head::Count(counter, self.position(0), self.length(view)));
-        self.emit(Statement::Loop(label, head, vec![Statement::Assign(value.clone(), next)]));
+        self.emit_count(counter, 0, self.length(view), vec![Statement::Assign(value.clone(), next)]);
         value
     }
 
@@ -263,7 +258,7 @@ impl Reducer<'_> {
 
     /// Adds an element, as a store just past the end.
     pub(super) fn push(&mut self, view: &View, value: Expr, span: Span) -> Result<()> {
-        let is_whole = self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none();
+        let is_whole = self.is_own(view);
         // Go's `append` leaves its caller's slice as it was, so it can work on a copy.
         if self.frame.index == 0 && self.module[view.array].place == Place::Parameter && self.machine.has_push {
             let parameters = &self.module.functions[0].parameters;

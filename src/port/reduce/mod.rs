@@ -16,7 +16,7 @@ mod values;
 mod walks;
 
 use super::cannot;
-use super::form::{Block, Expr, INTEGER, Label, Module, Place, Statement, Ty, Var};
+use super::form::{Block, Expr, Head, INTEGER, Label, Module, Place, Statement, Ty, Var};
 use super::target::Machine;
 use super::text::Text;
 use super::walk::{each_expr_mut, each_part_mut};
@@ -276,12 +276,21 @@ impl<'a> Reducer<'a> {
         self.module.declare("i", Ty::Int(self.machine.position()), Place::Local)
     }
 
+    fn emit_count(&mut self, counter: Var, from: usize, to: Expr, body: Block) {
+        let (label, head) = (self.label(), Head::Count(counter, self.position(from), to));
+        self.emit(Statement::Loop(label, head, body));
+    }
+
     fn tuple_class(&self) -> Option<ClassId> {
         self.class_named("tuple").or(self.class_named("Array"))
     }
 
     fn class_named(&self, name: &str) -> Option<ClassId> {
-        self.loaded.program.classes.iter().position(|class| &*class.name == name).map(|index| ClassId(index as u32))
+        self.class_where(|class| &*class.name == name)
+    }
+
+    fn class_where(&self, test: impl Fn(&ir::Class) -> bool) -> Option<ClassId> {
+        self.loaded.program.classes.iter().position(test).map(|index| ClassId(index as u32))
     }
 
     fn ty(&self, ty: &Type, span: Span) -> Result<Ty> {

@@ -138,7 +138,7 @@ impl Reducer<'_> {
         let source = self.function();
         let declared = self.ty(&source.result, span).ok().and_then(|ty| ty.members().get(place).cloned());
         let is_value = matches!(declared, Some(Ty::Array(_, Some(_))));
-        if self.module[view.array].place != Place::Local || !view.offset.is(0) || view.end.is_some() {
+        if !self.is_own(&view) {
             if !is_value {
                 return Err(cannot(span, "a result that refers into another array"));
             }

@@ -96,10 +96,14 @@ impl Reducer<'_> {
         }
     }
 
-    /// Whether it is all of an array that has no name yet, and so nothing else refers to.
+    /// Whether it is all of an array that the function has made.
+    pub(super) fn is_own(&self, view: &View) -> bool {
+        self.module[view.array].place == Place::Local && view.offset.is(0) && view.end.is_none()
+    }
+
+    /// Whether that array also has no name yet, and so nothing else refers to it.
     pub(super) fn is_new(&self, view: &View) -> bool {
-        let array = &self.module[view.array];
-        array.name.is_empty() && array.place == Place::Local && view.offset.is(0) && view.end.is_none()
+        self.is_own(view) && self.module[view.array].name.is_empty()
     }
 
     pub(super) fn position(&self, value: usize) -> Expr {

@@ -1,7 +1,6 @@
 //! Reads an integer from the bytes where they are, if an array was made only to hand them over.
 
-use crate::ir::{ByteOrder, IntOp, IntType};
-use crate::port::build::IN_RANGE;
+use crate::ir::{IntOp, IntType};
 use crate::port::form::{Block, Expr, Head, Module, Op, Statement, Var};
 use crate::port::walk::{disturbs, each_expr, each_expr_mut, mentions};
 
@@ -24,7 +23,9 @@ pub fn load_in_place(module: &Module, block: &mut Block, at: usize) -> bool {
     let from = |operands| Expr::new(Op::Load(order), operands, load.ty.clone());
     let value = match &first.operands[..] {
         _ if first.op == Op::Fill => copied_run(&block[at + 1], array, count).map(from),
-        bytes if bytes.len() == count => listed_run(bytes).map(from).or_else(|| joined(bytes, order, load.int())),
+        bytes if bytes.len() == count => {
+            listed_run(bytes).map(from).or_else(|| Expr::of_bytes(bytes, order, load.int()))
+        }
         _ => None,
     };
     // A statement without blocks reads all its operands before it stores.
@@ -79,12 +80,4 @@ fn offset(index: &Expr) -> (Option<&Expr>, dashu_int::IBig) {
         (Op::Int(IntOp::Add, _), [base, step]) if let Some(step) = step.value() => (Some(base.uncast()), step.clone()),
         _ => (Some(index), 0.into()),
     }
-}
-
-fn joined(bytes: &[Expr], order: ByteOrder, ty: IntType) -> Option<Expr> {
-    let placed = |(index, byte): (usize, &Expr)| {
-        let place = if order == ByteOrder::Little { index } else { bytes.len() - 1 - index };
-        byte.clone().cast(IntType::U8).cast(ty).with_number(IntOp::Shl(IN_RANGE), 8 * place)
-    };
-    bytes.iter().enumerate().map(placed).reduce(|all, next| all.with(IntOp::Or, &next))
 }
