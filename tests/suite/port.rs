@@ -219,6 +219,20 @@ fn the_usual_ways_to_pack_and_count_bits_are_known() {
 }
 
 #[test]
+fn cpp_narrows_no_choice_in_braces() {
+    let source = "fn f(a: u8, c: bool) -> (u8, u8) { (if c { a } else { 0 }, a) }";
+    let port = all_proved(&[("f.rs", source)], &["cpp"], &[]).remove(0);
+    assert!(port.contains("return {static_cast<uint8_t>(c ? a : 0), a};"), "{port}");
+}
+
+#[test]
+fn no_variable_is_assigned_to_itself() {
+    let source = "fn f(a: u8) -> u8 { let x = a ^ 1; let x = x; x & a }";
+    let port = all_proved(&[("f.rs", source)], &["go"], &[]).remove(0);
+    assert!(port.contains("x := a ^ 1\n\treturn x & a"), "{port}");
+}
+
+#[test]
 fn a_match_needs_no_wildcard() {
     let source = "fn f(a: bool, x: u8) -> u8 { match (a, x) { (true, 0) => 1, (true, n) => n, (false, n) => !n } }";
     all_proved(&[("f.rs", source)], &["c", "go", "java"], &[]);
